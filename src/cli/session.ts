@@ -57,9 +57,10 @@ export class Session {
     const execution = new (await import("../run/execute.js")).Execution(plan, benchmark, this.machine);
     for (const warning of execution.forewarnings) this.warn(warning);
     await this.interruptibly((bar) =>
-      execution.run((point, finished, total, gauge) =>
-        bar.follow(describeSubject(point, [point]), () => (finished + Math.min(1, gauge[0] ?? 0)) / total),
-      ),
+      execution.run({
+        starting: (point, finished, total, gauge) =>
+          bar.follow(describeSubject(point, [point]), () => (finished + Math.min(1, gauge[0] ?? 0)) / total),
+      }),
     );
     return execution.outcome;
   }

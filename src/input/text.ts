@@ -33,6 +33,20 @@ export async function scanText(path: string, read: (scanner: Scanner) => void): 
   return scanner;
 }
 
+/** A whole file, decoded as `scanText` does. `what` says what it should be, as in "a sweep file". */
+export async function readText(path: string, what: string, mostMebibytes: number): Promise<string> {
+  const name = path === "-" ? "standard input" : path;
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of decoded(path, name)) {
+    bytes += chunk.length;
+    if (bytes > mostMebibytes * 2 ** 20)
+      throw usageError(`${name} is over ${mostMebibytes} MiB, the limit for ${what}`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString("utf8");
+}
+
 async function* decoded(path: string, name: string): Chunks {
   try {
     yield* asUtf8(unzipped(path === "-" ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES })));

@@ -6,6 +6,7 @@ import { packageVersion } from "../package.js";
 import type { Distribution } from "../statistics/distribution.js";
 import type { Summary } from "../statistics/summary.js";
 import type { Machine } from "../system/machine.js";
+import type { Findings } from "./findings.js";
 
 export interface Environment {
   readonly pqbench: string;
@@ -28,6 +29,9 @@ export interface Subject {
   readonly threads: number | null;
   readonly mode: "threads" | "simulated" | null;
   readonly config: object;
+
+  /** The user's own name for the part of a sweep that this point belongs to. */
+  readonly tag?: string;
 }
 
 export interface Result<Metrics = unknown> extends Subject {
@@ -48,6 +52,26 @@ export interface ResultDocument<Metrics = unknown> {
   readonly results: readonly Result<Metrics>[];
   readonly unmeasured: readonly Unmeasured[];
   readonly interrupted: boolean;
+  readonly sweep?: SweepOrigin;
+  readonly experiment?: Findings;
+}
+
+/** Which sweep a document comes from, and how much of it. */
+export interface SweepOrigin {
+  readonly name: string;
+
+  /** A digest of all the sweep's points. Shards belong together if it is the same. */
+  readonly id: string;
+  readonly points: number;
+
+  /** Counts from 1. A whole or merged sweep has none. */
+  readonly shard?: { readonly index: number; readonly count: number };
+
+  /** For each result and then each unmeasured point, its place among the sweep's points, from 0. */
+  readonly places: readonly number[];
+
+  /** Where and when the parts of a merged or resumed sweep ran. */
+  readonly environments?: readonly Environment[];
 }
 
 /** Counts are totals over the repetitions. */

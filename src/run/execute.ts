@@ -24,8 +24,13 @@ export interface Benchmark<Config, OneSample extends Sample, Metrics> {
   readonly oversubscription: string;
 }
 
-/** Told of each repetition as it starts. */
-export type Observer = (point: Point, finished: number, total: number, gauge: Gauge) => void;
+export interface Observer<Metrics> {
+  /** Told of each repetition as it starts. */
+  starting?(point: Point, finished: number, total: number, gauge: Gauge): void;
+
+  /** Told of each point, by its place in the plan, as soon as nothing is left to do for it. */
+  settled?(place: number, outcome: Outcome<Metrics>): void;
+}
 
 export interface Outcome<Metrics> {
   readonly results: Result<Metrics>[];
@@ -51,8 +56,11 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
   }
 
   /** Takes the points in turn, one repetition each, so that a drift in speed hits all alike. */
-  async run(observe: Observer = () => {}): Promise<void> {
+  async run(observer: Observer<Metrics> = {}): Promise<void> {
     const crew = new Crew(this.machine);
+    const settle = (progress: Progress<Config, OneSample>): void =>
+      observer.settled?.(this.points.indexOf(progress), this.outcomeOf([progress]));
+    for (const progress of this.points) if (progress.obstacle !== undefined) settle(progress);
     const runnable = this.points.filter(({ obstacle }) => obstacle === undefined);
     const total = runnable.reduce((sum, { point }) => sum + point.config.reps, 0);
     for (const { point } of runnable) await this.benchmark.load?.(crew, point);
@@ -61,7 +69,8 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
       for (const progress of runnable.filter(({ point }) => repetition < point.config.reps)) {
         const { point } = progress;
         const gauge = createGauge();
-        observe(point, finished++, total, gauge);
+        observer.starting?.(point, finished, total, gauge);
+        finished++;
         if (progress.failure) continue;
         try {
           if (repetition === 0 && point.mode === "threads") await this.benchmark.warmUp?.(crew, point, createGauge());
@@ -69,6 +78,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
         } catch (error) {
           progress.failure = Failure.from(error);
         }
+        if (progress.failure || progress.samples.length === point.config.reps) settle(progress);
       }
     }
     await crew.dismiss();
@@ -81,10 +91,14 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
   }
 
   get outcome(): Outcome<Metrics> {
+    return this.outcomeOf(this.points);
+  }
+
+  private outcomeOf(points: readonly Progress<Config, OneSample>[]): Outcome<Metrics> {
     const results: Result<Metrics>[] = [];
     const unmeasured: Unmeasured[] = [];
     const exitCodes: number[] = [];
-    for (const { point, named, obstacle, failure, samples } of this.points) {
+    for (const { point, named, obstacle, failure, samples } of points) {
       if (obstacle !== undefined) {
         unmeasured.push({ ...point, status: "skipped", reason: obstacle });
       } else if (failure?.kind === "limit" && !named) {
