@@ -3,6 +3,7 @@
 import { type Command, Option } from "commander";
 import { usageError } from "../errors.js";
 import type { Options } from "../plan/options.js";
+import { examples, type Finish } from "./help.js";
 import {
   addAll,
   addOutputOptions,
@@ -12,14 +13,9 @@ import {
   listOption,
   simulationOptions,
 } from "./options.js";
-
-type Finish = (exitCode: number) => void;
+import { addCompare, addMerge, addReproduce, addSweep } from "./study-commands.js";
 
 const LISTS = "Options take comma lists, and every combination runs.\n\n";
-
-function examples(intro: string, lines: readonly string[]): string {
-  return `\n${intro}Examples:\n${lines.map((line) => `  pqbench ${line}`).join("\n")}`;
-}
 
 function addThroughput(program: Command, finish: Finish): void {
   const command = program.command("throughput").description("measure operations per second on real threads");
@@ -169,6 +165,18 @@ function addList(program: Command): void {
 }
 
 export function addCommands(program: Command, finish: Finish): void {
-  for (const add of [addThroughput, addQuality, addReplay, addVerify, addSssp, addKnapsack, addList])
+  for (const add of [
+    addThroughput,
+    addQuality,
+    addReplay,
+    addVerify,
+    addSssp,
+    addKnapsack,
+    addReproduce,
+    addSweep,
+    addMerge,
+    addCompare,
+    addList,
+  ])
     add(program, finish);
 }

@@ -20,6 +20,7 @@ export class Session {
   readonly out: OutputFile | undefined;
   interrupted = false;
   private readonly warned = new Set<string>();
+  private interruption: Promise<undefined> | undefined;
 
   constructor(private readonly options: Options) {
     this.out = outputOption(options, "out");
@@ -34,7 +35,7 @@ export class Session {
 
   /** Gives undefined as soon as the user interrupts. The work is then left for the exit to end. */
   async interruptibly<Value>(work: (bar: ProgressBar) => Promise<Value>): Promise<Value | undefined> {
-    const interruption = new Promise<undefined>((resolve) => {
+    this.interruption ??= new Promise<undefined>((resolve) => {
       for (const signal of ["SIGINT", "SIGTERM"]) {
         process.on(signal, () => {
           this.interrupted = true;
@@ -44,7 +45,7 @@ export class Session {
     });
     const bar = new ProgressBar();
     try {
-      return await Promise.race([work(bar), interruption]);
+      return await Promise.race([work(bar), this.interruption]);
     } finally {
       bar.stop();
     }
@@ -65,12 +66,13 @@ export class Session {
     return execution.outcome;
   }
 
-  /** Prints and saves the outcome, and returns the exit code. */
+  /** Prints and saves the outcome, and returns the exit code. `extra` is laid over the document. */
   async publish<Metrics>(
     outcome: Outcome<Metrics>,
     render: (document: ResultDocument<Metrics>) => string,
+    extra: Partial<Omit<ResultDocument, "results">> = {},
   ): Promise<number> {
-    const document = createDocument(this.machine, outcome, this.interrupted);
+    const document = { ...createDocument(this.machine, outcome, this.interrupted), ...extra };
     const { results, unmeasured } = document;
     const json = JSON.stringify(document, null, 2);
     if (this.options.json) console.log(json);
@@ -82,8 +84,8 @@ export class Session {
       console.error(`${prefix}: ${describeSubject(point, [...results, ...unmeasured])}: ${point.reason}`);
     }
     if (this.interrupted) console.error(`interrupted: kept ${results.length} point${results.length === 1 ? "" : "s"}`);
-    // An earlier file is worth more than a document with nothing in it.
-    if (results.length + unmeasured.length > 0) await this.out?.write(`${json}\n`);
+    // An earlier file is worth more than a document that was cut off with nothing in it.
+    if (!this.interrupted || results.length + unmeasured.length > 0) await this.out?.write(`${json}\n`);
     return this.interrupted ? EXIT.interrupted : outcome.exitCode;
   }
 }

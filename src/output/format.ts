@@ -18,6 +18,12 @@ export function formatFigure(value: number): string {
   return value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
 }
 
+/** A relative change with its sign: 0.1 is "+10.0%". */
+export function formatPercent(change: number): string {
+  const size = Number.isFinite(change) ? Math.abs(100 * change).toFixed(1) : "∞";
+  return `${change < 0 ? "−" : change > 0 ? "+" : ""}${size}%`;
+}
+
 /** Half the confidence interval, in multiples of `unit`. A single sample has none. */
 export function formatMargin({ mean, ci95, samples }: Summary, unit: number): string {
   return samples.length > 1 ? `± ${formatFigure((ci95[1] - mean) / unit)}` : "";
@@ -29,12 +35,20 @@ export function wrap(text: string, width: number): string {
 }
 
 /** A column that is empty in every row is left out. */
-export function renderTable<Row>(rows: readonly Row[], columns: readonly Column<Row>[]): string {
-  const shown = columns.filter(({ cell }) => rows.some((row) => cell(row) !== ""));
+export function shownColumns<Row>(rows: readonly Row[], columns: readonly Column<Row>[]): Column<Row>[] {
+  return columns.filter(({ cell }) => rows.some((row) => cell(row) !== ""));
+}
+
+export function renderTable<Row>(
+  rows: readonly Row[],
+  columns: readonly Column<Row>[],
+  { ruled } = { ruled: false },
+): string {
+  const shown = shownColumns(rows, columns);
   const table = new Table({
     head: shown.map(({ title }) => title),
     colAligns: shown.map(({ align }) => align ?? "right"),
-    style: { head: [], border: [], compact: true },
+    style: { head: [], border: [], compact: !ruled },
   });
   table.push(...rows.map((row) => shown.map(({ cell }) => cell(row))));
   return table.toString();

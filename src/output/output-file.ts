@@ -71,7 +71,7 @@ export class OutputFile {
   }
 
   /** A pipe or a device, which must not be replaced. */
-  private get isStream(): boolean {
+  get isStream(): boolean {
     return this.existing !== undefined && (!this.existing.isFile() || /^\/dev\/(std|fd\/)/.test(this.path));
   }
 

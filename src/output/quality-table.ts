@@ -19,7 +19,7 @@ function distributionColumns(title: string, of: (row: Row) => Distribution): Col
   ];
 }
 
-export function renderQuality({ results }: ResultDocument<QualityMetrics>): string {
+export function renderQuality({ results }: ResultDocument<QualityMetrics>, show = { histograms: true }): string {
   const table = renderTable<Row>(results, [
     ...subjectColumns(results),
     ...distributionColumns("rank error", ({ metrics }) => metrics.rankError),
@@ -28,7 +28,7 @@ export function renderQuality({ results }: ResultDocument<QualityMetrics>): stri
     { title: "failed\ndeletes", cell: ({ metrics }) => formatCount(metrics.failedDeletes) },
     LABEL_COLUMN,
   ]);
-  const histograms = (results.length > MOST_HISTOGRAMS ? [] : results).map((result) => {
+  const histograms = (show.histograms && results.length <= MOST_HISTOGRAMS ? results : []).map((result) => {
     const { rankError, delay } = result.metrics;
     const title = describeSubject(result, results);
     return `${title && `${title}\n`}${renderHistograms({ "rank error": rankError.histogram, delay: delay.histogram })}`;

@@ -36,6 +36,13 @@ export function parseReal(text: string, what: string, min: number, max: number):
   return requireWithin(value, text, what, min, max);
 }
 
+/** "5%" is 0.05, and so are "5" and "0.05": a bare number below 1 is a share, and any other a percentage. */
+export function parseShare(text: string, what: string): number {
+  const value = quantity(text.replace(/ ?%$/, ""), { "": 1 });
+  if (!(value >= 0 && value <= 1e6)) throw usageError(`${what} takes a percentage, such as 5%, not "${text}"`);
+  return text.endsWith("%") || value >= 1 ? value / 100 : value;
+}
+
 function requireWithin(value: number, text: string, what: string, min: number, max: number): number {
   if (value < min || value > max) throw usageError(`${what} must be from ${min} to ${max}, not ${text}`);
   // Turns −0 into 0.

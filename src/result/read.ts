@@ -11,7 +11,12 @@ const RESTORE = "Copy the file again, or repeat the run that wrote it.";
 /** Reads and checks a result document. "-" is standard input. Fields that this release does not know are kept. */
 export async function readDocument(path: string): Promise<ResultDocument> {
   const name = path === "-" ? "standard input" : path;
-  const json = parseJson(await readText(path, "a result document", MOST_MEBIBYTES), name);
+  return parseDocument(await readText(path, "a result document", MOST_MEBIBYTES), name);
+}
+
+/** `name` says where the text is from. */
+export function parseDocument(text: string, name: string): ResultDocument {
+  const json = parseJson(text, name);
   const version = valueAt(json, ["schema"]);
   if (version === undefined) throw usageError(`${name} is JSON, but no result document: it has no "schema". ${SOURCE}`);
   if (typeof version === "number" && version > SCHEMA_VERSION) {

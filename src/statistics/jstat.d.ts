@@ -3,6 +3,7 @@ declare module "jstat" {
     mean(values: readonly number[]): number;
     median(values: readonly number[]): number;
     stdev(values: readonly number[], ofSample: boolean): number;
+    binomial: { cdf(successes: number, trials: number, probability: number): number };
     studentt: { inv(probability: number, degreesOfFreedom: number): number };
   };
   export default jStat;

@@ -1,0 +1,55 @@
+import { compare } from "../compare/compare.js";
+import type { Candidate } from "../compare/entries.js";
+import { PairedRuns } from "../compare/paired.js";
+import { EXIT, usageError } from "../errors.js";
+import { benchmarkActionJson } from "../output/benchmark-action.js";
+import { comparisonMarkdown, renderComparison } from "../output/comparison-report.js";
+import { requireDistinct } from "../output/output-file.js";
+import { LIMITS } from "../plan/limits.js";
+import { type Options, textOption } from "../plan/options.js";
+import { parseCount, parseShare } from "../plan/values.js";
+import { readDocument } from "../result/read.js";
+import { outputOption, Session } from "./session.js";
+
+const DEFAULTS = { threshold: "5%", pairs: "15" };
+
+/** With fewer, even pairs that all agree are not significant. */
+const FEWEST_PAIRS = 6;
+
+async function readCandidate(name: string): Promise<Candidate> {
+  return { name, documents: [await readDocument(name)] };
+}
+
+export async function runCompare(base: string, next: string, args: string[], options: Options): Promise<number> {
+  const session = new Session(options);
+  const markdown = outputOption(options, "markdown");
+  const benchmarkJson = outputOption(options, "benchmarkJson");
+  requireDistinct([session.out, markdown, benchmarkJson], [base, next]);
+  const threshold = parseShare(textOption(options, "threshold") ?? DEFAULTS.threshold, "--threshold");
+  const pairs = parseCount(textOption(options, "pairs") ?? DEFAULTS.pairs, "--pairs", FEWEST_PAIRS, LIMITS.reps);
+  const stray = [base, next].find((side) => /^-./.test(side));
+  if (stray)
+    throw usageError(`unknown option '${stray}'. With --paired, the benchmark's options follow the two sides.`);
+  if (!options.paired && (args[0] !== undefined || options.pairs !== undefined)) {
+    throw usageError(`compare takes two result files. "${args[0] ?? "--pairs"}" is unknown, or needs --paired.`);
+  }
+
+  const runs = options.paired ? new PairedRuns(base, next, args) : undefined;
+  const sides = runs
+    ? await session.interruptibly((bar) => runs.run(pairs, (name, done) => bar.follow(name, () => done)))
+    : ([await readCandidate(base), await readCandidate(next)] as const);
+  if (!sides) {
+    runs?.stop();
+    return EXIT.interrupted;
+  }
+
+  const comparison = compare(...sides, { threshold, paired: runs?.kind });
+  // A change from 0 is infinite, which JSON writes as null.
+  const json = JSON.stringify(comparison, null, 2);
+  console.log(options.json ? json : renderComparison(comparison));
+  for (const warning of comparison.warnings) session.warn(warning);
+  await session.out?.write(`${json}\n`);
+  await markdown?.write(comparisonMarkdown(comparison));
+  await benchmarkJson?.write(benchmarkActionJson(sides[1]));
+  return comparison.regressions > 0 ? EXIT.finding : EXIT.done;
+}

@@ -1,0 +1,57 @@
+import { defaultParams } from "../catalog/lookup.js";
+import { QUEUES } from "../catalog/queues.js";
+import { groupBy } from "../groups.js";
+import type { Subject } from "../result/document.js";
+import { canonical, without } from "../result/identity.js";
+
+export interface Matching<Entry> {
+  readonly pairs: (readonly [base: Entry, next: Entry])[];
+  readonly onlyBase: Entry[];
+  readonly onlyNew: Entry[];
+}
+
+/** These change how well a figure is known, or where it can be measured, but not what it is a figure of. */
+const INCIDENTAL = ["reps", "seed", "memoryBytes"];
+
+/** A parameter that a later release has added counts as being at its default. */
+function queueOf({ queue, params }: Subject): unknown {
+  const entry = QUEUES.find(({ name }) => name === queue);
+  return [queue, { ...(entry && defaultParams(entry)), ...params }];
+}
+
+/** Pairs equal points first, and then those that differ only incidentally. */
+export function matchPoints<Entry extends Subject>(
+  base: readonly Entry[],
+  next: readonly Entry[],
+  options: { acrossQueues: boolean },
+): Matching<Entry> {
+  const partners = new Map<Entry, Entry>();
+  const taken = new Set<Entry>();
+  const passes = [
+    { ignored: [], byTag: true },
+    { ignored: [], byTag: false },
+    { ignored: INCIDENTAL, byTag: false },
+  ];
+  for (const { ignored, byTag } of passes) {
+    const keyOf = (entry: Entry): string => {
+      const { benchmark, threads, mode, config, tag } = entry;
+      const queue = options.acrossQueues ? null : queueOf(entry);
+      return canonical([benchmark, queue, threads, mode, without(config, ignored), byTag && tag]);
+    };
+    const waiting = groupBy(
+      next.filter((entry) => !taken.has(entry)),
+      keyOf,
+    );
+    for (const entry of base.filter((entry) => !partners.has(entry))) {
+      const partner = waiting.get(keyOf(entry))?.shift();
+      if (!partner) continue;
+      partners.set(entry, partner);
+      taken.add(partner);
+    }
+  }
+  return {
+    pairs: base.filter((entry) => partners.has(entry)).map((entry) => [entry, partners.get(entry) as Entry]),
+    onlyBase: base.filter((entry) => !partners.has(entry)),
+    onlyNew: next.filter((entry) => !taken.has(entry)),
+  };
+}

@@ -1,0 +1,54 @@
+// From experiments to the points of a sweep, and from their results to a document.
+
+import { usageError } from "../errors.js";
+import type { MachineDefaults } from "../plan/plan.js";
+import { createDocument, type ResultDocument } from "../result/document.js";
+import type { Findings } from "../result/findings.js";
+import { assemble, finishedAmong } from "../sweep/assemble.js";
+import { locateInputs } from "../sweep/inputs.js";
+import type { Journal } from "../sweep/journal.js";
+import { planSweep, type SweepPoint } from "../sweep/plan.js";
+import type { Machine } from "../system/machine.js";
+import type { Experiment, Setting } from "./experiment.js";
+import { findingsOf, runsOf, standInWarning } from "./findings.js";
+
+export interface Reproduction {
+  readonly experiment: Experiment;
+  readonly setting: Setting;
+  readonly points: readonly SweepPoint[];
+}
+
+export async function planExperiments(
+  experiments: readonly Experiment[],
+  setting: Setting,
+  machine: MachineDefaults,
+): Promise<Reproduction[]> {
+  if (setting.graph !== undefined && !experiments.some(({ takesGraph }) => takesGraph)) {
+    throw usageError("--graph is for the experiments on road networks, and none of these is one");
+  }
+  const planned: Reproduction[] = [];
+  for (const experiment of experiments) {
+    const runs = runsOf(experiment, experiment.design(setting)).map((run) => locateInputs(run, "."));
+    // The user did not choose these points, so one that outgrows the memory is skipped, as under --queue all.
+    const points = (await planSweep(runs, machine)).map((point) => ({ ...point, named: false }));
+    planned.push({ experiment, setting, points });
+  }
+  return planned;
+}
+
+export function documentOf(
+  { experiment, setting, points }: Reproduction,
+  journal: Journal,
+  machine: Machine,
+): ResultDocument & { experiment: Findings } {
+  const { standsInFor } = experiment.design(setting);
+  const { results: plain, unmeasured, warnings } = assemble(finishedAmong(points, journal));
+  const results = plain.map((result) =>
+    standsInFor ? { ...result, warnings: [...result.warnings, standInWarning(standsInFor)] } : result,
+  );
+  const findings = findingsOf(experiment, setting, results);
+  return {
+    ...createDocument(machine, { results, unmeasured }, false),
+    experiment: { ...findings, notes: [...findings.notes, ...warnings] },
+  };
+}

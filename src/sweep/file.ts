@@ -1,0 +1,137 @@
+// Reads a sweep file. Its settings are the command line's options, so the planners check their values.
+
+import { basename, dirname, extname } from "node:path";
+import { isNode, LineCounter, parseDocument } from "yaml";
+import { z } from "zod";
+import { optionName } from "../catalog/lookup.js";
+import { Failure, messageOf, usageError } from "../errors.js";
+import { readText } from "../input/text.js";
+import type { Options } from "../plan/options.js";
+import { crossProduct, parseChoice, requireFewPoints } from "../plan/values.js";
+import { BENCHMARK_NAMES, type BenchmarkName } from "./benchmarks.js";
+import { locateInputs } from "./inputs.js";
+import type { Run } from "./plan.js";
+import { type OptionKinds, parseSetting, type Setting } from "./settings.js";
+
+const SCHEMA = 1;
+const MOST_MEBIBYTES = 1;
+const EXAMPLE = 'such as "benchmark: throughput" and "queue: [multiqueue, klsm]"';
+
+export interface Sweep {
+  readonly name: string;
+  readonly runs: readonly Run[];
+
+  /** The runs as they were written, whatever the file's format and folder. */
+  readonly content: unknown;
+}
+
+type Path = readonly (string | number)[];
+
+/** Settings by their camel-case names. */
+type Block = ReadonlyMap<string, Setting & { readonly where: string }>;
+
+const text = z.union([z.string(), z.number().transform(String)], "takes text");
+const settings = z.record(z.string(), z.unknown(), `must hold settings, ${EXAMPLE}`);
+const outline = z.looseObject(
+  {
+    name: text.optional(),
+    description: text.optional(),
+    runs: z.array(settings, "takes a list of runs").min(1, "is empty").optional(),
+  },
+  `must hold settings, ${EXAMPLE}`,
+);
+
+export async function readSweep(path: string, kinds: OptionKinds): Promise<Sweep> {
+  const file = path === "-" ? "standard input" : path;
+  const { data, whereIs } = parseYaml(await readText(path, "a sweep file", MOST_MEBIBYTES), file);
+  const parsed = outline.safeParse(data);
+  if (!parsed.success) {
+    const [{ path: at, message }] = parsed.error.issues as [z.core.$ZodIssue];
+    const subject = at.length > 1 ? "a run" : String(at[0] ?? "a sweep file");
+    throw usageError(`${whereIs(at as Path)}: ${subject} ${message}`);
+  }
+  const { name, description: _, schema = SCHEMA, runs, ...top } = parsed.data;
+  if ("results" in top) throw usageError(`${file} is a result document, not a sweep file`);
+  if (schema !== SCHEMA) {
+    const advice = Number(schema) > SCHEMA ? "Upgrade pqbench." : `Write "schema: ${SCHEMA}", or leave it out.`;
+    throw usageError(`${whereIs(["schema"])}: this pqbench reads sweep files of schema ${SCHEMA}. ${advice}`);
+  }
+
+  const blockAt = (at: Path, entries: object): Block => readBlock(entries, kinds, (key) => whereIs([...at, key]));
+  const shared = blockAt([], top);
+  const written: Run[] = [];
+  for (const [index, run] of (runs ?? [{}]).entries()) {
+    const origin = runs ? whereIs(["runs", index]) : file;
+    written.push(...expand(shared, blockAt(["runs", index], run), kinds, origin));
+    requireFewPoints(written.length);
+  }
+  for (const [key, { where }] of shared) {
+    if (!written.some(({ benchmark }) => applies(key, benchmark, kinds))) {
+      throw usageError(`${where}: ${optionName(key)} applies to none of this sweep's benchmarks`);
+    }
+  }
+  return {
+    name: name ?? (path === "-" ? "sweep" : basename(path, extname(path))),
+    runs: written.map((run) => locateInputs(run, dirname(path))),
+    content: written.map(({ origin: _, ...run }) => run),
+  };
+}
+
+/** JSON is YAML too, so one parser reads both, and knows the line of everything. */
+function parseYaml(source: string, file: string): { data: unknown; whereIs: (path: Path) => string } {
+  const lineCounter = new LineCounter();
+  const lineAt = (offset: number): string => `${file}, line ${lineCounter.linePos(offset).line}`;
+  try {
+    const options = { lineCounter, merge: true, prettyErrors: false, logLevel: "error" } as const;
+    const document = parseDocument(source.replace(/\r\n?/g, "\n"), options);
+    const [error] = document.errors;
+    if (error) throw usageError(`${lineAt(error.pos[0])}: this is neither JSON nor YAML: ${error.message}`);
+    const whereIs = (path: Path): string => {
+      const node = path.length > 0 ? document.getIn(path, true) : undefined;
+      return isNode(node) && node.range ? lineAt(node.range[0]) : file;
+    };
+    return { data: document.toJS(), whereIs };
+  } catch (error) {
+    throw error instanceof Failure ? error : usageError(`${file} is neither JSON nor YAML: ${messageOf(error)}`);
+  }
+}
+
+function readBlock(entries: object, kinds: OptionKinds, whereIs: (key: string) => string): Block {
+  const block = new Map<string, Setting & { where: string }>();
+  for (const [key, value] of Object.entries(entries)) {
+    const where = whereIs(key);
+    const setting = parseSetting(key, value, kinds, where);
+    if (block.has(setting.name)) throw usageError(`${where}: ${optionName(setting.name)} is set twice`);
+    block.set(setting.name, { ...setting, where });
+  }
+  return block;
+}
+
+function applies(key: string, benchmark: BenchmarkName, kinds: OptionKinds): boolean {
+  return key === "benchmark" || key === "tag" || kinds[benchmark].has(key);
+}
+
+/** A run of the file stands for several if it lists what the command line takes only one of, such as graphs. */
+function expand(shared: Block, own: Block, kinds: OptionKinds, origin: string): Run[] {
+  const all = new Map([...shared, ...own].filter(([, { values }]) => values.length > 0));
+  const named = all.get("benchmark");
+  if (!named) throw usageError(`${origin}: say what to measure. benchmark is one of ${BENCHMARK_NAMES.join(", ")}.`);
+  const benchmarks = named.values.map((name) =>
+    parseChoice(String(name), `${named.where}: benchmark`, BENCHMARK_NAMES),
+  );
+  for (const [key, { where }] of own) {
+    if (all.has(key) && !benchmarks.some((benchmark) => applies(key, benchmark, kinds))) {
+      throw usageError(`${where}: ${optionName(key)} is no setting of ${benchmarks.join(" or ")}`);
+    }
+  }
+  const tag = all.get("tag")?.values.join(", ");
+  return benchmarks.flatMap((benchmark) => {
+    const axes = [...all].filter(([key]) => kinds[benchmark].has(key)).map(([key, { values }]) => [key, values]);
+    return crossProduct<Options>(Object.fromEntries(axes)).map((options) => {
+      if (benchmark === "throughput" && options.simulate) {
+        throw usageError(`${origin}: a simulation gives no speed. Set "simulate" only in the other runs.`);
+      }
+      return { benchmark, options, tag, origin };
+    });
+  });
+}

@@ -1,0 +1,72 @@
+import { createHash } from "node:crypto";
+import { Failure, usageError } from "../errors.js";
+import type { Options } from "../plan/options.js";
+import type { BaseConfig, MachineDefaults, PlannedPoint } from "../plan/plan.js";
+import { requireFewPoints } from "../plan/values.js";
+import type { SweepOrigin } from "../result/document.js";
+import { canonical, pointKey } from "../result/identity.js";
+import { BENCHMARKS, type BenchmarkName } from "./benchmarks.js";
+
+/** What one command would measure. */
+export interface Run {
+  readonly benchmark: BenchmarkName;
+  readonly options: Options;
+  readonly tag?: string;
+
+  /** Where it was written, for messages. */
+  readonly origin: string;
+}
+
+export interface SweepPoint extends PlannedPoint<BaseConfig> {
+  readonly tag?: string;
+
+  /** Its place in the whole sweep, from 0. */
+  readonly place: number;
+}
+
+export type Shard = NonNullable<SweepOrigin["shard"]>;
+
+const MOST_SHARDS = 10_000;
+
+/** All points in the order of their runs. One that comes again with the same tag is left out. */
+export async function planSweep(runs: readonly Run[], machine: MachineDefaults): Promise<SweepPoint[]> {
+  const points = new Map<string, SweepPoint>();
+  for (const { benchmark, options, tag, origin } of runs) {
+    try {
+      for (const planned of BENCHMARKS[benchmark].plan(options, machine)) {
+        const key = canonical([pointKey(planned.point), tag]);
+        if (!points.has(key)) points.set(key, { ...planned, tag, place: points.size });
+      }
+      requireFewPoints(points.size);
+    } catch (error) {
+      const { kind, message } = Failure.from(error);
+      throw new Failure(kind, `${origin}: ${message}`);
+    }
+  }
+  return [...points.values()];
+}
+
+/** `content` is the sweep as written, so the digest does not depend on the machine's defaults or on a folder. */
+export function sweepId(content: unknown, points: readonly SweepPoint[]): string {
+  return createHash("sha256")
+    .update(canonical([content, points.length]))
+    .digest("hex")
+    .slice(0, 16);
+}
+
+export function parseShard(text: string): Shard {
+  const [, index = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(text.trim())?.map(Number) ?? [];
+  if (index < 1 || index > count || count > MOST_SHARDS) {
+    throw usageError(`--shard takes i/n, where i runs from 1 to n and n is at most ${MOST_SHARDS}, not "${text}"`);
+  }
+  return { index, count };
+}
+
+export function shardText(shard: Shard | undefined): string {
+  return shard ? `shard ${shard.index}/${shard.count}` : "the whole sweep";
+}
+
+/** Points are dealt out in turn, since neighbours tend to cost the same. */
+export function shardIndexOf(place: number, count: number): number {
+  return (place % count) + 1;
+}
