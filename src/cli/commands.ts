@@ -12,6 +12,7 @@ import {
   listOption,
   simulationOptions,
 } from "./options.js";
+import { addReport } from "./report-command.js";
 
 type Finish = (exitCode: number) => void;
 
@@ -169,6 +170,6 @@ function addList(program: Command): void {
 }
 
 export function addCommands(program: Command, finish: Finish): void {
-  for (const add of [addThroughput, addQuality, addReplay, addVerify, addSssp, addKnapsack, addList])
+  for (const add of [addThroughput, addQuality, addReplay, addVerify, addSssp, addKnapsack, addReport, addList])
     add(program, finish);
 }

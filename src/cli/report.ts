@@ -1,0 +1,31 @@
+import { extname } from "node:path";
+import { EXIT, usageError } from "../errors.js";
+import { OutputFile, requireDistinct } from "../output/output-file.js";
+import { machineCaveats } from "../report/caveats.js";
+import { identifyMachines, type Source } from "../report/machines.js";
+import { type ReportFormat, renderReport } from "../report/write.js";
+import { readDocument } from "../result/read.js";
+
+const FORMATS: Readonly<Record<string, ReportFormat>> = {
+  ".html": "html",
+  ".htm": "html",
+  ".svg": "svg",
+  ".csv": "csv",
+  ".md": "md",
+  ".markdown": "md",
+};
+
+export async function runReport(files: readonly string[], path: string): Promise<number> {
+  const format = FORMATS[extname(path).toLowerCase()];
+  if (!format) throw usageError(`--out ${path} names no format of a report. End it in .html, .svg, .csv or .md.`);
+  const out = new OutputFile(path, "--out");
+  requireDistinct([out], files);
+  const sources: Source[] = [];
+  for (const file of new Set(files)) {
+    sources.push({ name: file === "-" ? "standard input" : file, document: await readDocument(file) });
+  }
+  await out.write(await renderReport(sources, format));
+  for (const caveat of machineCaveats(identifyMachines(sources).machines)) console.error(`warning: ${caveat}`);
+  console.error(`wrote ${path}`);
+  return EXIT.done;
+}

@@ -1,0 +1,123 @@
+// One frame of a chart, as Vega-Lite layers.
+
+import { type Chart, type ChartPoint, PARETO_FRONT } from "../chart.js";
+import { distinct, extent, groupBy } from "../collections.js";
+import {
+  type Frame,
+  LABEL_SIZE,
+  type Layer,
+  LINE_MARK,
+  LINE_STYLE,
+  literal,
+  look,
+  MARKER_MARK,
+  MARKER_STYLE,
+} from "./layers.js";
+import type { NumericScale } from "./scales.js";
+import { type Styles, seriesKey } from "./styles.js";
+import { textWidth, wrapText } from "./text.js";
+
+/** A longer line is a curve, and has only a few markers. */
+const MOST_MARKERS = 16;
+const CURVE_MARKERS = 5;
+const BAR_PITCH = 19;
+const WIDEST_LABEL = 420;
+
+export interface Panel {
+  readonly title: string;
+  readonly points: readonly ChartPoint[];
+
+  /** The categories, in order, or a numeric scale. */
+  readonly x: readonly string[] | NumericScale;
+  readonly y: NumericScale;
+  readonly width: number;
+  readonly height: number;
+
+  /** The categories run down the side, where long names fit. */
+  readonly isSideways: boolean;
+}
+
+function hasMarker(index: number, length: number, seriesIndex: number): boolean {
+  const stride = Math.ceil(length / CURVE_MARKERS);
+  return length <= MOST_MARKERS || (index + 3 * seriesIndex) % stride === 0;
+}
+
+function dataOf({ mark }: Chart, { points, x, y }: Panel, styles: Styles) {
+  return [...groupBy(points, seriesKey).values()].flatMap((series, id) =>
+    series.map((point, index) => {
+      const isFront = point.series === PARETO_FRONT;
+      const isLine = isFront || mark === "line";
+      const { low, high } = point;
+      const hasInterval = Number.isFinite(low) && Number.isFinite(high) && low !== high;
+      // A long reference is a formula. A short one is a paper's measurements.
+      const isFormula = point.queue === null && series.length > MOST_MARKERS;
+      return {
+        ...look(styles(point), point, mark === "bar"),
+        id,
+        x: "scale" in x ? x.position(Number(point.x)) : String(point.x),
+        y: y.position(point.y),
+        base: y.base,
+        low: y.position(low ?? point.y),
+        high: y.position(high ?? point.y),
+        line: isLine,
+        bar: mark === "bar" && !isFront,
+        marker: !isFront && (mark === "point" || (isLine && !isFormula && hasMarker(index, series.length, id))),
+        band: hasInterval && isLine && "scale" in x && series.length > 1,
+        whisker: hasInterval && !(isLine && "scale" in x && series.length > 1),
+      };
+    }),
+  );
+}
+
+export function widestLabel(labels: readonly string[]): number {
+  return Math.min(WIDEST_LABEL, extent(labels.map((label) => textWidth(label, LABEL_SIZE)))[1]);
+}
+
+function xEncoding(chart: Chart, { x, width, isSideways }: Panel) {
+  const title = chart.x.title || null;
+  if ("scale" in x) return { field: "x", type: "quantitative", scale: x.scale, axis: { ...x.axis, title } } as const;
+  const isTight = !isSideways && widestLabel(x) + 6 > width / x.length;
+  const axis = { title, grid: false, labelAngle: isTight ? -40 : 0, labelLimit: WIDEST_LABEL, labelOverlap: false };
+  return { field: "x", type: "ordinal", scale: { domain: [...x] as string[] }, axis } as const;
+}
+
+export function panelFrame(chart: Chart, panel: Panel, styles: Styles): Frame {
+  const { x, y, width, isSideways } = panel;
+  const data = dataOf(chart, panel, styles);
+  const perCategory = extent([...groupBy(data, (datum) => datum.x).values()].map(({ length }) => length))[1];
+  const isGrouped = chart.mark === "bar" && perCategory > 1;
+  const slots = isGrouped ? distinct(data.map(({ id }) => id)).length : 1;
+  const height = isSideways && !("scale" in x) ? x.length * (BAR_PITCH + 11 * (slots - 1)) : panel.height;
+
+  const [across, along] = isSideways ? (["y", "x"] as const) : (["x", "y"] as const);
+  const from = (field: string, end?: string) => ({
+    [across]: xEncoding(chart, panel),
+    [along]: { field, type: "quantitative", stack: null, scale: y.scale, axis: { ...y.axis, title: chart.y.title } },
+    ...(end && { [`${along}2`]: { field: end } }),
+    ...(isGrouped && { [`${across}Offset`]: { field: "id", type: "ordinal" } }),
+  });
+  const series = { detail: { field: "id", type: "nominal" } } as const;
+  const whiskerColour = chart.mark === "bar" ? { value: "#222222" } : literal("colour");
+  const layers = {
+    band: {
+      mark: { type: "area", opacity: 0.14, clip: true },
+      encoding: { ...from("low", "high"), ...series, fill: literal("colour") },
+    },
+    bar: {
+      mark: { type: "bar", strokeWidth: 1, orient: isSideways ? "horizontal" : "vertical" },
+      encoding: { ...from("y", "base"), ...LINE_STYLE, fill: literal("fill") },
+    },
+    line: { mark: LINE_MARK, encoding: { ...from("y"), ...series, ...LINE_STYLE } },
+    whisker: {
+      mark: { type: "rule", strokeWidth: 1.1, clip: true },
+      encoding: { ...from("low", "high"), stroke: whiskerColour },
+    },
+    marker: { mark: MARKER_MARK, encoding: { ...from("y"), ...MARKER_STYLE } },
+  } satisfies Record<string, Layer>;
+
+  const layer = (Object.keys(layers) as (keyof typeof layers)[])
+    .map((name) => ({ ...layers[name], data: { values: data.filter((datum) => datum[name]) } }))
+    .filter(({ data }) => data.values.length > 0);
+  const text = wrapText(panel.title, 1.08 * LABEL_SIZE, width);
+  return { width, height, layer, ...(panel.title && { title: { text, fontSize: LABEL_SIZE, frame: "group" } }) };
+}

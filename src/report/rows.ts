@@ -1,0 +1,67 @@
+// The points of several documents in one list, each with its origin and the name that it has throughout the report.
+
+import { subjectColumns } from "../output/subjects.js";
+import type { Result, Subject } from "../result/document.js";
+import type { StoredMetrics } from "../result/schema.js";
+import { groupBy } from "./collections.js";
+import type { PlacedSource } from "./machines.js";
+
+export interface Placed extends Subject {
+  readonly config: Readonly<Record<string, unknown>>;
+  readonly file: string;
+  readonly machine: string;
+
+  /** The queue with the parameters that tell it from the others, or the log that was replayed. */
+  readonly name: string;
+}
+
+export type Row<Metrics = unknown> = Omit<Result<Metrics>, "config"> & Placed;
+export type RowOf<Benchmark extends keyof StoredMetrics> = Row<StoredMetrics[Benchmark]>;
+
+/** Equal for equal settings, in whatever order they were written. */
+export function settingsKey(settings: object): string {
+  return JSON.stringify(Object.entries(settings).sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+export function variantKey({ queue, params }: Subject): string {
+  return JSON.stringify(queue) + settingsKey(params);
+}
+
+/** Lists and objects become text, so that tables can show and compare every setting. */
+function flat(config: object): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(config).map(([key, value]) => [key, typeof value === "object" ? JSON.stringify(value) : value]),
+  );
+}
+
+export function place<Point extends Subject>(
+  sources: readonly PlacedSource[],
+  pointsOf: (source: PlacedSource) => readonly Point[],
+): (Omit<Point, "config"> & Placed)[] {
+  const points = sources.flatMap((source) =>
+    pointsOf(source).map((point) => ({
+      ...point,
+      config: flat(point.config),
+      file: source.name,
+      machine: source.machine,
+    })),
+  );
+  const variants = [...groupBy(points, variantKey).values()].map(([first]) => first);
+  // A verification lists only the parameters that were fixed, which would make every default look like a choice.
+  const [queueColumn] = subjectColumns(variants.filter(({ benchmark }) => benchmark !== "verify"));
+  const names = new Map(variants.map((variant) => [variantKey(variant), queueColumn?.cell(variant) ?? ""]));
+  return points.map((point) => {
+    const { file: log, ...config } = point.config;
+    return point.queue === null
+      ? { ...point, config, name: String(log ?? point.file) }
+      : { ...point, name: names.get(variantKey(point)) ?? point.queue };
+  });
+}
+
+/** The reader has checked each benchmark's metrics. */
+export function rowsOf<Benchmark extends keyof StoredMetrics>(
+  rows: readonly Row[],
+  benchmark: Benchmark,
+): RowOf<Benchmark>[] {
+  return rows.filter((row) => row.benchmark === benchmark) as RowOf<Benchmark>[];
+}
