@@ -13,6 +13,7 @@ import {
   listOption,
   simulationOptions,
 } from "./options.js";
+import { addReport } from "./report-command.js";
 import { addCompare, addMerge, addReproduce, addSweep } from "./study-commands.js";
 
 const LISTS = "Options take comma lists, and every combination runs.\n\n";
@@ -175,6 +176,7 @@ export function addCommands(program: Command, finish: Finish): void {
     addReproduce,
     addSweep,
     addMerge,
+    addReport,
     addCompare,
     addList,
   ])
