@@ -113,7 +113,7 @@ function applies(key: string, benchmark: BenchmarkName, kinds: OptionKinds): boo
 
 /** A run of the file stands for several if it lists what the command line takes only one of, such as graphs. */
 function expand(shared: Block, own: Block, kinds: OptionKinds, origin: string): Run[] {
-  const all = new Map([...shared, ...own].filter(([, { values }]) => values.length > 0));
+  const all = new Map([...new Map([...shared, ...own])].filter(([, { values }]) => values.length > 0));
   const named = all.get("benchmark");
   if (!named) throw usageError(`${origin}: say what to measure. benchmark is one of ${BENCHMARK_NAMES.join(", ")}.`);
   const benchmarks = named.values.map((name) =>

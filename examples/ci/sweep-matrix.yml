@@ -1,0 +1,50 @@
+# A GitHub Actions workflow that splits a sweep over four runners, for a project that has pqbench as a dependency.
+# Hosted runners differ in hardware, so this suits simulated points.
+name: Sweep
+on: workflow_dispatch
+
+permissions:
+  contents: read
+
+jobs:
+  shard:
+    runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        shard: [1, 2, 3, 4]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: npm ci
+      - run: npx --no pqbench sweep sweep.yaml --shard ${{ matrix.shard }}/4 --out shard-${{ matrix.shard }}.json
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: shard-${{ matrix.shard }}
+          path: shard-${{ matrix.shard }}.json
+
+  merge:
+    needs: shard
+    if: ${{ !cancelled() }}
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: npm ci
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: shard-*
+          merge-multiple: true
+      - run: npx --no pqbench merge shard-*.json --out results.json
+      - run: npx --no pqbench report results.json --out report.html
+      - uses: actions/upload-artifact@v4
+        with:
+          name: report
+          path: |
+            results.json
+            report.html
