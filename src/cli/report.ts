@@ -22,7 +22,11 @@ export async function runReport(files: readonly string[], path: string): Promise
   requireDistinct([out], files);
   const sources: Source[] = [];
   for (const file of new Set(files)) {
-    sources.push({ name: file === "-" ? "standard input" : file, document: await readDocument(file) });
+    const source = { name: file === "-" ? "standard input" : file, document: await readDocument(file) };
+    if (JSON.stringify(source.document).includes("\ufffd")) {
+      console.error(`warning: ${source.name} has text that is not UTF-8, shown as \ufffd. Save the file as UTF-8.`);
+    }
+    sources.push(source);
   }
   await out.write(await renderReport(sources, format));
   for (const caveat of machineCaveats(identifyMachines(sources).machines)) console.error(`warning: ${caveat}`);

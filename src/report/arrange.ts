@@ -16,7 +16,7 @@ type Aspect = (row: Row) => string;
 
 const machineText: Aspect = ({ machine }) => `machine ${machine}`;
 const tagText: Aspect = ({ tag }) => tag ?? "";
-const modeText: Aspect = ({ mode }) => (mode === null ? "replayed log" : mode === "threads" ? "real threads" : mode);
+const modeText: Aspect = ({ mode }) => (mode === "threads" ? "real threads" : (mode ?? ""));
 const threadsText: Aspect = ({ threads }) => (threads === null ? "" : `${threads} thread${threads === 1 ? "" : "s"}`);
 
 export function varies<Item>(items: readonly Item[], aspect: (item: Item) => unknown): boolean {

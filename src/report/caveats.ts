@@ -11,6 +11,7 @@ const LABEL_MEANINGS = new Map([
   ["simulated", "virtual threads under a seeded scheduler, which gives quality and work but no speed"],
   ["oversubscribed", "more threads than cores, so the figures reflect the OS scheduler too"],
   ["unpinned", "the system was free to move threads between cores"],
+  ["via-js", "each operation is a call from JavaScript, so compare these with each other"],
 ]);
 
 export function counted(count: number, noun: string): string {

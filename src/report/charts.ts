@@ -1,13 +1,24 @@
 // The charts that each benchmark gets when its document brings no figures.
 
+import { POOLS } from "../catalog/pools.js";
 import type { Axis } from "../result/findings.js";
 import { summarize } from "../statistics/summary.js";
 import type { Chart } from "./chart.js";
 import { extent } from "./collections.js";
 import { byThreads, meanOf, tails } from "./measures.js";
-import type { RowOf } from "./rows.js";
+import type { Row, RowOf } from "./rows.js";
 
 export const THROUGHPUT_AXIS: Axis = { title: "throughput (Mops/s)", scale: "linear" };
+
+/** Logarithmic if the values span more than a linear axis can show. */
+function scaleFor(values: readonly number[]): Axis["scale"] {
+  const [least, most] = extent(values.filter((value) => value !== 0));
+  return least > 0 && most > 50 * least ? "log" : "linear";
+}
+
+function isPool({ queue }: Row): boolean {
+  return POOLS.some(({ name }) => name === queue);
+}
 
 export function throughputCharts(rows: readonly RowOf<"throughput">[]): Chart[] {
   const rates = [
@@ -15,9 +26,20 @@ export function throughputCharts(rows: readonly RowOf<"throughput">[]): Chart[] 
     ["insertsPerSecond", "Throughput of the insert phase"],
     ["deletesPerSecond", "Throughput of the delete phase"],
   ] as const;
+  // In one chart, the pools would flatten the priority queues.
+  const families = [
+    [rows.filter((row) => !isPool(row)), ""],
+    [rows.filter(isPool), ": pools, which ignore keys"],
+  ] as const;
   return [
-    ...rates.map(([rate, title]) =>
-      byThreads(rows, { title, y: THROUGHPUT_AXIS, value: ({ metrics }) => meanOf(metrics[rate], 1e6) }),
+    ...families.flatMap(([family, suffix]) =>
+      rates.flatMap(([rate, title]) =>
+        byThreads(family, {
+          title: title + suffix,
+          y: { ...THROUGHPUT_AXIS, scale: scaleFor(family.flatMap(({ metrics }) => metrics[rate]?.mean ?? [])) },
+          value: ({ metrics }) => meanOf(metrics[rate], 1e6),
+        }),
+      ),
     ),
     ...(["insert", "deleteMin"] as const).map((operation) =>
       tails(
@@ -29,29 +51,27 @@ export function throughputCharts(rows: readonly RowOf<"throughput">[]): Chart[] 
   ];
 }
 
-export function qualityCharts(rows: readonly RowOf<"quality">[]): Chart[] {
+export function errorTails(rows: readonly RowOf<"quality" | "replay">[]): Chart[] {
   const measures = [
     ["rankError", "rank error"],
     ["delay", "delay"],
   ] as const;
-  const means = byThreads(
-    rows.filter(({ threads }) => threads !== null),
-    {
-      title: "Mean rank error",
-      y: { title: "mean rank error", scale: "log" },
-      value: ({ metrics }) => pooledMean(metrics.rankError),
-    },
-  );
-  return [
-    means,
-    ...measures.map(([key, name]) =>
-      tails(
-        rows,
-        { title: `Tail of the ${name}`, x: `${name} x`, y: `share with ${name} ≥ x` },
-        ({ metrics }) => metrics[key].histogram,
-      ),
+  return measures.map(([key, name]) =>
+    tails(
+      rows,
+      { title: `Tail of the ${name}`, x: `${name} x`, y: `share with ${name} ≥ x` },
+      ({ metrics }) => metrics[key].histogram,
     ),
-  ];
+  );
+}
+
+export function qualityCharts(rows: readonly RowOf<"quality">[]): Chart[] {
+  const means = byThreads(rows, {
+    title: "Mean rank error",
+    y: { title: "mean rank error", scale: "log" },
+    value: ({ metrics }) => pooledMean(metrics.rankError),
+  });
+  return [...means, ...errorTails(rows)];
 }
 
 /** The mean over all repetitions, with the interval of their own means. */
@@ -66,12 +86,6 @@ function extraWork({ metrics: { processedNodes, processedSamples, sequentialNode
   if (!sequentialNodes) return undefined;
   const counts = processedSamples?.length ? processedSamples : [processedNodes];
   return meanOf(summarize(counts.map((count) => (100 * (count - sequentialNodes)) / sequentialNodes)));
-}
-
-/** Logarithmic if the values span more than a linear axis can show. */
-function scaleFor(values: readonly number[]): Axis["scale"] {
-  const [least, most] = extent(values.filter((value) => value !== 0));
-  return least > 0 && most > 50 * least ? "log" : "linear";
 }
 
 export function searchCharts(name: string, rows: readonly SearchRow[]): Chart[] {
@@ -94,5 +108,5 @@ export function searchCharts(name: string, rows: readonly SearchRow[]): Chart[] 
       y: { title: "processed nodes", scale: "linear" },
       value: ({ metrics }) => (metrics.sequentialNodes ? undefined : { y: metrics.processedNodes }),
     }),
-  ];
+  ].flat();
 }

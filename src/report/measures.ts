@@ -1,9 +1,9 @@
-// The two shapes of automatic chart: one figure by thread count, and a distribution's tail.
+// The two shapes of automatic chart: a number by thread count, and a distribution's tail.
 
 import type { Axis } from "../result/findings.js";
 import type { Bucket } from "../statistics/distribution.js";
 import type { Summary } from "../statistics/summary.js";
-import { arrange, varies } from "./arrange.js";
+import { arrange } from "./arrange.js";
 import type { Chart, ChartPoint } from "./chart.js";
 import { distinct, groupBy } from "./collections.js";
 import type { Row } from "./rows.js";
@@ -35,16 +35,23 @@ function threadsAxis(rows: readonly Row[]): Axis {
   return { title: "threads", scale: crowded && counts.length > 2 ? "log" : "linear" };
 }
 
-/** Lines over the thread count or, where no queue has two counts, a bar for each queue. */
-export function byThreads<Item extends Row>(
-  all: readonly Item[],
-  { title, y, value, reference }: Measure<Item>,
-): Chart {
-  const rows = all.filter((row) => value(row));
-  const lines = arrange(rows, "axis");
-  const curves = groupBy(lines.members, ({ at }) => `${at.panel}\n${at.series}`);
-  const hasLines = [...curves.values()].some((curve) => varies(curve, ({ row }) => row.threads));
-  const { members, shared } = hasLines ? lines : arrange(rows, "panels");
+/** Lines over the thread count. Settings under which no queue has two counts get a bar for each queue instead. */
+export function byThreads<Item extends Row>(all: readonly Item[], measure: Measure<Item>): Chart[] {
+  const { members } = arrange(
+    all.filter((row) => measure.value(row)),
+    "axis",
+  );
+  const curves = [...groupBy(members, ({ at }) => `${at.panel}\n${at.series}`).values()];
+  const withLines = new Set(curves.filter(({ length }) => length > 1).map(([{ at }]) => at.panel));
+  return [true, false].map((hasLines) => {
+    const rows = members.filter(({ at }) => withLines.has(at.panel) === hasLines).map(({ row }) => row);
+    return measureChart(rows, measure, hasLines);
+  });
+}
+
+function measureChart<Item extends Row>(rows: readonly Item[], measure: Measure<Item>, hasLines: boolean): Chart {
+  const { title, y, value, reference } = measure;
+  const { members, shared } = arrange(rows, hasLines ? "axis" : "panels");
   const points = members.map(({ row, at }): ChartPoint => {
     return { ...at, x: hasLines ? (row.threads ?? 0) : at.series, ...(value(row) as Value) };
   });
@@ -55,9 +62,11 @@ export function byThreads<Item extends Row>(
     const places = hasLines ? distinct(inPanel.map(({ row }) => row.threads ?? 0)) : [reference.name];
     points.push(...places.map((x) => ({ panel, series: reference.name, queue: null, x, y: level })));
   }
+  // On a logarithmic axis a bar's length would mean nothing.
+  const single = y.scale === "log" ? "point" : "bar";
   return hasLines
     ? { title, caption: shared, mark: "line", x: threadsAxis(rows), y, points }
-    : { title, caption: shared, mark: "bar", x: { title: "", scale: "category" }, y, points };
+    : { title, caption: shared, mark: single, x: { title: "", scale: "category" }, y, points };
 }
 
 /** The share of values that are at least x, wherever a bucket begins. There a histogram gives it exactly. */
@@ -87,6 +96,6 @@ export function tails<Item extends Row>(
     mark: "line",
     x: { title: titles.x, scale: "log" },
     y: { title: titles.y, scale: "log" },
-    points: members.flatMap(({ row, at }) => tailOf(histogram(row) ?? []).map((point) => ({ ...at, ...point }))),
+    points: members.flatMap(({ row, at }) => tailOf(histogram(row) ?? []).map((point) => Object.assign(point, at))),
   };
 }

@@ -3,7 +3,7 @@
 import type { Claim, Findings, TextTable } from "../result/findings.js";
 import { caveatsOf, counted, machineCaveats } from "./caveats.js";
 import { type Chart, legibleParts } from "./chart.js";
-import { qualityCharts, searchCharts, throughputCharts } from "./charts.js";
+import { errorTails, qualityCharts, searchCharts, throughputCharts } from "./charts.js";
 import { groupBy } from "./collections.js";
 import { identifyMachines, type Machine, type PlacedSource, type Source } from "./machines.js";
 import { place, type Row, rowsOf } from "./rows.js";
@@ -33,9 +33,7 @@ export interface Section {
   readonly id: string;
   readonly title: string;
   readonly blocks: readonly Block[];
-
-  /** Sections with the same scope draw a series of one name in one way. */
-  readonly scope: string;
+  readonly isExperiment?: boolean;
 }
 
 export interface Outline {
@@ -44,8 +42,8 @@ export interface Outline {
   readonly sections: readonly Section[];
 }
 
-function section(id: string, title: string, blocks: readonly Block[], scope = "results"): Section {
-  return { id, title, blocks, scope };
+function section(id: string, title: string, blocks: readonly Block[]): Section {
+  return { id, title, blocks };
 }
 
 function listBlock(kind: "notes" | "caveats", items: readonly string[]): Block[] {
@@ -77,9 +75,9 @@ function unmeasuredBlock(sources: readonly PlacedSource[]): Block[] {
 function automaticSections(sources: readonly PlacedSource[]): Section[] {
   const rows = resultsOf(sources);
   const [throughput, quality] = [rowsOf(rows, "throughput"), rowsOf(rows, "quality")];
-  const deletions = [...quality, ...rowsOf(rows, "replay")];
+  const replays = rowsOf(rows, "replay");
   const [sssp, knapsack] = [rowsOf(rows, "sssp"), rowsOf(rows, "knapsack")];
-  const charted = new Set<Row>([...throughput, ...deletions, ...sssp, ...knapsack]);
+  const charted = new Set<Row>([...throughput, ...quality, ...replays, ...sssp, ...knapsack]);
   const { chart, front } = tradeOff(throughput, quality);
   const shown = (charts: readonly Chart[], points: readonly Row[]): Block[] => [
     ...charts.flatMap(chartBlocks),
@@ -92,7 +90,8 @@ function automaticSections(sources: readonly PlacedSource[]): Section[] {
       ...unmeasuredBlock(sources),
     ]),
     section("throughput", "Throughput", shown(throughputCharts(throughput), throughput)),
-    section("quality", "Quality", shown(qualityCharts(deletions), deletions)),
+    section("quality", "Quality", shown(qualityCharts(quality), quality)),
+    section("replay", "Replayed logs", shown(errorTails(replays), replays)),
     section("trade-off", "Speed against quality", [...chartBlocks(chart), ...tableBlock(compact(front))]),
     section("sssp", "Shortest paths", shown(searchCharts("Shortest paths", sssp), sssp)),
     section("knapsack", "Knapsack", shown(searchCharts("Knapsack", knapsack), knapsack)),
@@ -117,7 +116,7 @@ function experimentSection(id: string, source: PlacedSource, findings: Findings,
     ...unmeasuredBlock([source]),
     ...pointTables(rows).flatMap((table) => tableBlock(table, true)),
   ];
-  return section(id, findings.title, blocks, id);
+  return { id, title: findings.title, blocks, isExperiment: true };
 }
 
 function verdictsOf(id: string, { title, source, claims }: Findings): Verdicts {

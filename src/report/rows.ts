@@ -23,8 +23,13 @@ export function settingsKey(settings: object): string {
   return JSON.stringify(Object.entries(settings).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-export function variantKey({ queue, params }: Subject): string {
-  return JSON.stringify(queue) + settingsKey(params);
+/** Two plug-ins may share a name, and differ only in their paths. */
+export function pluginOf(subject: Subject): string {
+  return "plugin" in subject ? String(subject.plugin ?? "") : "";
+}
+
+export function variantKey(subject: Subject): string {
+  return JSON.stringify([subject.queue, pluginOf(subject)]) + settingsKey(subject.params);
 }
 
 /** Lists and objects become text, so that tables can show and compare every setting. */
@@ -49,7 +54,14 @@ export function place<Point extends Subject>(
   const variants = [...groupBy(points, variantKey).values()].map(([first]) => first);
   // A verification lists only the parameters that were fixed, which would make every default look like a choice.
   const [queueColumn] = subjectColumns(variants.filter(({ benchmark }) => benchmark !== "verify"));
-  const names = new Map(variants.map((variant) => [variantKey(variant), queueColumn?.cell(variant) ?? ""]));
+  const namesakes = groupBy(variants, ({ queue }) => queue);
+  const names = new Map(
+    variants.map((variant) => {
+      const path = pluginOf(variant);
+      const isAmbiguous = path && namesakes.get(variant.queue)?.some((other) => pluginOf(other) !== path);
+      return [variantKey(variant), `${queueColumn?.cell(variant)}${isAmbiguous ? ` (${path})` : ""}`];
+    }),
+  );
   return points.map((point) => {
     const { file: log, ...config } = point.config;
     return point.queue === null

@@ -85,6 +85,7 @@ const subject = z.looseObject({
   threads: z.int().positive().nullable(),
   mode: z.enum(["threads", "simulated"]).nullable(),
   config: z.record(z.string(), z.unknown()),
+  plugin: z.string().optional(),
   tag: z.string().optional(),
 });
 

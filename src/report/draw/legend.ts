@@ -3,6 +3,7 @@
 import { type Chart, PARETO_FRONT } from "../chart.js";
 import { extent, groupBy } from "../collections.js";
 import { type Frame, LABEL_SIZE, type Layer, LINE_STYLE, look, MARKER_MARK, MARKER_STYLE } from "./layers.js";
+import { showsMarkers } from "./panel.js";
 import { type Styles, seriesKey } from "./styles.js";
 import { textWidth, wrapText } from "./text.js";
 
@@ -15,10 +16,12 @@ function pixels(field: string) {
   return { field, type: "quantitative", scale: null, axis: null } as const;
 }
 
-export function legendFrame({ mark, points }: Chart, styles: Styles, width: number): Frame {
-  const entries = [...groupBy(points, seriesKey).values()].map(([point]) => ({
-    point: { ...point, oversubscribed: false },
-    lines: wrapText(point.series, LABEL_SIZE, width - KEY_WIDTH - KEY_GAP),
+export function legendFrame(chart: Chart, styles: Styles, width: number): Frame {
+  const { mark, points } = chart;
+  const entries = [...groupBy(points, seriesKey).values()].map((series) => ({
+    point: { ...series[0], oversubscribed: false },
+    isMarked: showsMarkers(chart, series),
+    lines: wrapText(series[0].series, LABEL_SIZE, width - KEY_WIDTH - KEY_GAP),
   }));
   const widest = extent(entries.flatMap(({ lines }) => lines.map((line) => textWidth(line, LABEL_SIZE))))[1];
   const pitch = KEY_WIDTH + KEY_GAP + widest + COLUMN_GAP;
@@ -26,7 +29,7 @@ export function legendFrame({ mark, points }: Chart, styles: Styles, width: numb
 
   let top = 0;
   let height = 0;
-  const keys = entries.map(({ point, lines }, index) => {
+  const keys = entries.map(({ point, isMarked, lines }, index) => {
     if (index % rows === 0) top = 0;
     const left = Math.floor(index / rows) * pitch;
     const y = top + LINE_HEIGHT / 2;
@@ -36,10 +39,11 @@ export function legendFrame({ mark, points }: Chart, styles: Styles, width: numb
       ...look(styles(point), point, mark === "bar"),
       ...(mark === "bar" && { shape: "square" }),
       left,
-      middle: left + KEY_WIDTH / 2,
+      middle: left + (mark === "line" ? KEY_WIDTH / 2 : KEY_WIDTH - KEY_GAP),
       right: left + KEY_WIDTH,
       y,
       lines,
+      isMarked,
       isFront: point.series === PARETO_FRONT,
     };
   });
@@ -52,7 +56,7 @@ export function legendFrame({ mark, points }: Chart, styles: Styles, width: numb
       encoding: { x: pixels("left"), x2: { field: "right" }, y, ...LINE_STYLE },
     },
     {
-      data: { values: keys.filter(({ isFront }) => !isFront) },
+      data: { values: keys.filter(({ isMarked }) => isMarked) },
       mark: mark === "bar" ? { ...MARKER_MARK, size: 130 } : MARKER_MARK,
       encoding: { x: pixels("middle"), y, ...MARKER_STYLE },
     },

@@ -1,7 +1,7 @@
 // One frame of a chart, as Vega-Lite layers.
 
-import { type Chart, type ChartPoint, PARETO_FRONT } from "../chart.js";
-import { distinct, extent, groupBy } from "../collections.js";
+import { type Chart, type ChartPoint, hasInterval, PARETO_FRONT } from "../chart.js";
+import { distinct, extent, type Group, groupBy } from "../collections.js";
 import {
   type Frame,
   LABEL_SIZE,
@@ -37,36 +37,47 @@ export interface Panel {
   readonly isSideways: boolean;
 }
 
+/** Staggered between series, so that curves which coincide all show. */
 function hasMarker(index: number, length: number, seriesIndex: number): boolean {
   const stride = Math.ceil(length / CURVE_MARKERS);
   return length <= MOST_MARKERS || (index + 3 * seriesIndex) % stride === 0;
 }
 
-function dataOf({ mark }: Chart, { points, x, y }: Panel, styles: Styles) {
-  return [...groupBy(points, seriesKey).values()].flatMap((series, id) =>
-    series.map((point, index) => {
-      const isFront = point.series === PARETO_FRONT;
-      const isLine = isFront || mark === "line";
-      const { low, high } = point;
-      const hasInterval = Number.isFinite(low) && Number.isFinite(high) && low !== high;
-      // A long reference is a formula. A short one is a paper's measurements.
-      const isFormula = point.queue === null && series.length > MOST_MARKERS;
+export function showsMarkers({ mark }: Chart, series: Group<ChartPoint>): boolean {
+  const [{ queue, series: name }] = series;
+  // A long reference is a formula. A short one is a paper's measurements.
+  const isFormula =
+    mark === "line" &&
+    queue === null &&
+    series.length / distinct(series.map(({ panel }) => panel)).length > MOST_MARKERS;
+  return name !== PARETO_FRONT && !isFormula;
+}
+
+function dataOf(chart: Chart, { points, x, y }: Panel, styles: Styles) {
+  return [...groupBy(points, seriesKey).values()].flatMap((series, id) => {
+    const mark = series[0].series === PARETO_FRONT ? "line" : chart.mark;
+    const isMarked = mark !== "bar" && showsMarkers(chart, series);
+    const canBand = mark === "line" && "scale" in x && series.length > 1;
+    const isBanded = canBand && series.some(hasInterval);
+    return series.map((point, index) => {
+      const { low = point.y, high = point.y } = hasInterval(point) ? point : {};
       return {
         ...look(styles(point), point, mark === "bar"),
         id,
         x: "scale" in x ? x.position(Number(point.x)) : String(point.x),
         y: y.position(point.y),
         base: y.base,
-        low: y.position(low ?? point.y),
-        high: y.position(high ?? point.y),
-        line: isLine,
-        bar: mark === "bar" && !isFront,
-        marker: !isFront && (mark === "point" || (isLine && !isFormula && hasMarker(index, series.length, id))),
-        band: hasInterval && isLine && "scale" in x && series.length > 1,
-        whisker: hasInterval && !(isLine && "scale" in x && series.length > 1),
+        low: y.position(low),
+        high: y.position(high),
+        line: mark === "line",
+        bar: mark === "bar",
+        marker: isMarked && (mark === "point" || hasMarker(index, series.length, id)),
+        band: isBanded,
+        halo: mark === "bar" && low !== high,
+        whisker: !canBand && low !== high,
       };
-    }),
-  );
+    });
+  });
 }
 
 export function widestLabel(labels: readonly string[]): number {
@@ -77,7 +88,13 @@ function xEncoding(chart: Chart, { x, width, isSideways }: Panel) {
   const title = chart.x.title || null;
   if ("scale" in x) return { field: "x", type: "quantitative", scale: x.scale, axis: { ...x.axis, title } } as const;
   const isTight = !isSideways && widestLabel(x) + 6 > width / x.length;
-  const axis = { title, grid: false, labelAngle: isTight ? -40 : 0, labelLimit: WIDEST_LABEL, labelOverlap: false };
+  const axis = {
+    title,
+    grid: chart.mark === "point",
+    labelAngle: isTight ? -40 : 0,
+    labelLimit: WIDEST_LABEL,
+    labelOverlap: false,
+  };
   return { field: "x", type: "ordinal", scale: { domain: [...x] as string[] }, axis } as const;
 }
 
@@ -86,7 +103,8 @@ export function panelFrame(chart: Chart, panel: Panel, styles: Styles): Frame {
   const data = dataOf(chart, panel, styles);
   const perCategory = extent([...groupBy(data, (datum) => datum.x).values()].map(({ length }) => length))[1];
   const isGrouped = chart.mark === "bar" && perCategory > 1;
-  const slots = isGrouped ? distinct(data.map(({ id }) => id)).length : 1;
+  const seriesCount = distinct(data.map(({ id }) => id)).length;
+  const slots = isGrouped ? seriesCount : 1;
   const height = isSideways && !("scale" in x) ? x.length * (BAR_PITCH + 11 * (slots - 1)) : panel.height;
 
   const [across, along] = isSideways ? (["y", "x"] as const) : (["x", "y"] as const);
@@ -100,7 +118,7 @@ export function panelFrame(chart: Chart, panel: Panel, styles: Styles): Frame {
   const whiskerColour = chart.mark === "bar" ? { value: "#222222" } : literal("colour");
   const layers = {
     band: {
-      mark: { type: "area", opacity: 0.14, clip: true },
+      mark: { type: "area", opacity: seriesCount > 8 ? 0.07 : 0.15, clip: true },
       encoding: { ...from("low", "high"), ...series, fill: literal("colour") },
     },
     bar: {
@@ -108,6 +126,7 @@ export function panelFrame(chart: Chart, panel: Panel, styles: Styles): Frame {
       encoding: { ...from("y", "base"), ...LINE_STYLE, fill: literal("fill") },
     },
     line: { mark: LINE_MARK, encoding: { ...from("y"), ...series, ...LINE_STYLE } },
+    halo: { mark: { type: "rule", stroke: "#ffffff", strokeWidth: 2.8, clip: true }, encoding: from("low", "high") },
     whisker: {
       mark: { type: "rule", strokeWidth: 1.1, clip: true },
       encoding: { ...from("low", "high"), stroke: whiskerColour },

@@ -3,8 +3,7 @@
 import * as vega from "vega";
 import { compile } from "vega-lite";
 import type { Chart } from "../chart.js";
-import { groupBy } from "../collections.js";
-import type { Outline, Section } from "../outline.js";
+import type { Outline } from "../outline.js";
 import { chartSpec } from "./spec.js";
 import { Palette, type Styles } from "./styles.js";
 import { textWidth } from "./text.js";
@@ -33,16 +32,12 @@ async function draw(chart: Chart, styles: Styles): Promise<Drawing> {
   return { svg, width: Number(width), height: Number(height) };
 }
 
-function chartsOf(sections: readonly Section[]): Chart[] {
-  return sections.flatMap(({ blocks }) => blocks.flatMap((block) => (block.kind === "chart" ? [block.chart] : [])));
-}
-
 export async function drawCharts({ sections }: Outline): Promise<Drawings> {
-  const palette = new Palette(chartsOf(sections));
+  const charts = sections.flatMap(({ blocks }) =>
+    blocks.flatMap((block) => (block.kind === "chart" ? [block.chart] : [])),
+  );
+  const palette = new Palette(charts);
   const drawings = new Map<Chart, Drawing>();
-  for (const related of groupBy(sections, ({ scope }) => scope).values()) {
-    const charts = chartsOf(related);
-    for (const chart of charts) drawings.set(chart, await draw(chart, palette.stylesOf(chart, charts)));
-  }
+  for (const chart of charts) drawings.set(chart, await draw(chart, palette.stylesOf(chart)));
   return drawings;
 }

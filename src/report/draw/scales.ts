@@ -12,7 +12,7 @@ export interface NumericScale {
   /** Where bars start. */
   readonly base: number;
   readonly hasZeroPlace: boolean;
-  readonly scale: { type: "linear" | "log"; domain: [number, number]; nice: boolean; zero: false };
+  readonly scale: { type: "linear" | "log"; domain: [number, number]; nice: false; zero?: false };
   readonly axis: { values?: number[]; labelExpr?: string; tickCount?: number; format?: string };
 }
 
@@ -53,26 +53,28 @@ export function linearScale(data: Extent): NumericScale {
   const span = most - least || 1;
   const domain: [number, number] = settings
     ? [least - 0.04 * span, most + 0.04 * span]
-    : [Math.max(low, 1.5 * least), Math.min(high, 1.5 * most) + 0.03 * span];
+    : [Math.max(low, 1.5 * least) - (least < 0 ? 0.05 * span : 0), Math.min(high, 1.5 * most) + 0.05 * span];
   return {
     position: (value) => value,
     base: 0,
     hasZeroPlace: false,
-    scale: { type: "linear", domain, nice: !settings, zero: false },
+    scale: { type: "linear", domain, nice: false, zero: false },
     axis: settings ? ticks(settings, plain) : { tickCount: 5, format: most >= 1e5 ? "~s" : ",~r" },
   };
 }
 
-/** Round values that enclose a range: powers of ten, with 2 and 5 between them if the range is short. */
+/** Round values in a range, or around it if it holds too few: powers of ten, with 2 and 5 if the range is short. */
 function roundTicks(least: number, most: number): number[] {
   const [first, last] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
   const stride = Math.max(1, Math.ceil((last - first) / 8));
-  const steps = most / least < 30 ? [1, 2, 5] : [1];
+  const steps = most / least < 100 ? [1, 2, 5] : [1];
   const all = Array.from({ length: Math.ceil((last - first) / stride) + 1 }, (_, index) =>
     steps.map((step) => Number(`${step}e${last - index * stride}`)),
   )
     .flat()
     .sort((a, b) => a - b);
+  const inside = all.filter((value) => value >= least && value <= most);
+  if (inside.length >= 2) return inside;
   return all.filter((_, index) => (all[index + 1] ?? Infinity) > least && (all[index - 1] ?? 0) < most);
 }
 
@@ -80,13 +82,15 @@ export function logScale(data: Extent, forBars: boolean): NumericScale {
   const positive = data.values.filter((value) => value > 0);
   const [least, most] = positive.length > 0 ? extent(positive) : [1, 1];
   const settings = settingTicks({ ...data, values: positive.length > 0 ? positive : [1] });
-  const marks = settings ?? roundTicks(forBars ? least / 1.3 : least, most);
-  const [first, last] = extent(marks);
+  const top = extent([most, ...data.bounds.map((bound) => Math.min(bound, 2 * most))])[1];
+  const bottom = forBars ? least / 2 : least;
+  const marks = settings ?? roundTicks(bottom, top);
+  const [first, last] = extent([bottom, top, ...marks]);
   const span = Math.max(2, last / first);
   const hasZeroPlace = positive.length < data.values.length;
-  const zero = first / span ** 0.14;
+  const zero = first / span ** 0.12;
   const start = hasZeroPlace ? zero : first;
-  const margin = span ** 0.035;
+  const margin = span ** 0.04;
   const domain: [number, number] = [forBars ? start : start / margin, last * margin];
   const usesPowers = (last > 1e4 || first < 1e-3) && marks.every((mark) => mark.toExponential().startsWith("1e"));
   const label = (value: number): string => (value === zero ? "0" : (usesPowers ? power : plain)(value));
@@ -94,7 +98,7 @@ export function logScale(data: Extent, forBars: boolean): NumericScale {
     position: (value) => (value > 0 ? value : hasZeroPlace ? zero : domain[0]),
     base: domain[0],
     hasZeroPlace,
-    scale: { type: "log", domain, nice: false, zero: false },
+    scale: { type: "log", domain, nice: false },
     axis: ticks(hasZeroPlace ? [zero, ...marks] : marks, label),
   };
 }

@@ -1,7 +1,7 @@
 // A whole chart as a Vega-Lite specification: its title, a grid of panels and the legend.
 
 import type { TopLevelSpec } from "vega-lite";
-import type { Chart, ChartPoint } from "../chart.js";
+import { type Chart, type ChartPoint, hasInterval } from "../chart.js";
 import { distinct, extent, groupBy } from "../collections.js";
 import { LABEL_SIZE } from "./layers.js";
 import { legendFrame } from "./legend.js";
@@ -23,7 +23,7 @@ const CONFIG: TopLevelSpec["config"] = {
   padding: 12,
   view: { stroke: "#888888" },
   concat: { spacing: 18 },
-  scale: { bandPaddingInner: 0.25, bandWithNestedOffsetPaddingInner: 0.25 },
+  scale: { bandPaddingInner: 0.25, bandWithNestedOffsetPaddingInner: 0.25, offsetBandPaddingInner: 0.18 },
   axis: {
     labelFontSize: LABEL_SIZE,
     titleFontSize: LABEL_SIZE,
@@ -45,9 +45,9 @@ function gridOf(panels: number): { columns: number; width: number; height: numbe
 }
 
 function yScale({ y, mark }: Chart, points: readonly ChartPoint[]): NumericScale {
-  const bounds = points.flatMap(({ low, high }) => [low ?? Number.NaN, high ?? Number.NaN]).filter(Number.isFinite);
+  const bounds = points.filter(hasInterval).flatMap(({ low = 0, high = 0 }) => [low, high]);
   const data = { values: points.map((point) => point.y), bounds, areSettings: false };
-  // Only 0 has a place on a logarithmic axis.
+  // A logarithmic axis has a place for 0, but none for what is less.
   return y.scale === "log" && data.values.every((value) => value >= 0)
     ? logScale(data, mark === "bar")
     : linearScale(data);
@@ -69,7 +69,7 @@ function panelsOf(chart: Chart): { panels: Panel[]; columns: number; width: numb
   let { columns, width, height } = gridOf(groups.length);
   const labelWidth = "scale" in x ? 0 : widestLabel(x);
   const namesSeries = chart.points.every((point) => point.x === point.series);
-  const isSideways = chart.mark === "bar" && !("scale" in x) && (namesSeries || labelWidth + 6 > width / x.length);
+  const isSideways = !("scale" in x) && (namesSeries || (chart.mark === "bar" && labelWidth + 6 > width / x.length));
   if (isSideways) {
     columns = groups.length > 1 && labelWidth < 200 ? 2 : 1;
     width = columns === 1 ? 480 : 440 - labelWidth;
@@ -90,7 +90,7 @@ function panelsOf(chart: Chart): { panels: Panel[]; columns: number; width: numb
 function readingNotes({ points }: Chart, panels: readonly Panel[]): string[] {
   const scales = panels.flatMap(({ x, y }) => ("scale" in x ? [x, y] : [y]));
   return [
-    points.some(({ low, high }) => low !== high) && "Means with 95% confidence intervals.",
+    points.some(hasInterval) && "Means with 95% confidence intervals.",
     points.some(({ oversubscribed }) => oversubscribed) && "Hollow marks: more threads than cores.",
     scales.some(({ hasZeroPlace }) => hasZeroPlace) && "0 has its own place at the start of the logarithmic axis.",
     distinct(panels.map(({ y }) => y)).length > 1 && "Each panel has its own scale.",

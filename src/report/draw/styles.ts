@@ -44,9 +44,6 @@ const DASHES = [
   [3, 3],
 ];
 
-/** With more variants of a queue than this, each chart spreads the looks over only those that it shows. */
-const MOST_SHARED_VARIANTS = 12;
-
 export interface Style {
   readonly colour: string;
   readonly shape: string;
@@ -74,7 +71,7 @@ function variantsOf(charts: readonly Chart[]): Map<string | null, string[]> {
   return new Map(groups.map(([queue, group]) => [queue, distinct(group.map(({ series }) => series))]));
 }
 
-/** Colours hold for all the charts of a report, and the looks of variants for those of one scope. */
+/** Hues hold for all the charts of a report. Each chart spreads a queue's looks over the variants that it shows. */
 export class Palette {
   private readonly queues: readonly (string | null)[];
 
@@ -83,20 +80,19 @@ export class Palette {
     this.queues = distinct([...QUEUE_COLOURS.keys(), ...others.sort()]);
   }
 
-  stylesOf(chart: Chart, scope: readonly Chart[]): Styles {
-    const [own, shared] = [variantsOf([chart]), variantsOf(scope)];
+  stylesOf(chart: Chart): Styles {
+    const variants = variantsOf([chart]);
     return ({ queue, series }) => {
       if (series === PARETO_FRONT) return { colour: "#555555", shape: "circle", dash: cyclic(DASHES, 0) };
-      const all = shared.get(queue) ?? [];
-      const names = queue === null || all.length > MOST_SHARED_VARIANTS ? (own.get(queue) ?? []) : all;
+      const names = variants.get(queue) ?? [];
       const variant = names.indexOf(series);
       if (queue === null) {
         return { colour: cyclic(GREYS, variant), shape: cyclic(SHAPES, variant), dash: cyclic(DASHES, variant) };
       }
       const place = this.queues.indexOf(queue);
       const colour = QUEUE_COLOURS.get(queue) ?? cyclic(SPARE_COLOURS, place - QUEUE_COLOURS.size);
-      const spread = Math.min(1.05, 0.35 * (names.length - 1));
-      const darkest = Math.min(0, 0.55 - spread);
+      const spread = Math.min(1, 0.45 * (names.length - 1));
+      const darkest = Math.min(0, 0.5 - spread);
       return {
         colour: shade(colour, darkest + (spread * variant) / Math.max(1, names.length - 1)),
         shape: cyclic(SHAPES, place + variant),

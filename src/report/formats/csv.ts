@@ -4,11 +4,12 @@ import { stringify } from "csv-stringify/sync";
 import type { Result, Unmeasured } from "../../result/document.js";
 import { distinct } from "../collections.js";
 import { identifyMachines, type Source } from "../machines.js";
+import { pluginOf } from "../rows.js";
 
 type Observation = [metric: string, statistic: string, repetition: number | "", value: number | string];
 
 const ORIGIN = ["file", "machine", "cpu", "cores", "date", "experiment", "sweep", "tag"];
-const SUBJECT = ["benchmark", "queue", "threads", "mode"];
+const SUBJECT = ["benchmark", "queue", "plugin", "threads", "mode"];
 const OUTCOME = ["labels", "status", "note", "metric", "statistic", "repetition", "value"];
 
 function samples(metric: string, values: readonly unknown[]): Observation[] {
@@ -53,7 +54,7 @@ export function renderCsv(sources: readonly Source[]): string {
     const { environment, experiment, sweep, results, unmeasured } = document;
     const origin = [name, machine, environment.cpu, environment.cores, environment.date, experiment?.name, sweep?.name];
     return [...results, ...unmeasured].map((point, index) => ({
-      identity: [...origin, point.tag, point.benchmark, point.queue, point.threads, point.mode],
+      identity: [...origin, point.tag, point.benchmark, point.queue, pluginOf(point), point.threads, point.mode],
       settings: new Map<string, unknown>(
         (["params", "config"] as const).flatMap((group) =>
           Object.entries(point[group]).map(([key, value]) => [`${group}.${key}`, value] as const),

@@ -10,7 +10,7 @@ figure { margin: 1.2rem 0; break-inside: avoid; }
 figure svg { max-width: 100%; height: auto; }
 details, .table { margin: .9rem 0; overflow-x: auto; }
 summary { cursor: pointer; color: #444; font-size: 13.5px; }
-h3 { margin: 1.2rem 0 0; font-size: 1rem; }
+h3 { margin: 1.2rem 0 0; font-size: 14px; }
 table { border-collapse: collapse; border-block: 1.5px solid #333; font-size: 13.5px; font-variant-numeric: tabular-nums; }
 th, td { padding: .22rem .6rem; text-align: left; vertical-align: top; }
 th { border-bottom: 1px solid #333; vertical-align: bottom; }

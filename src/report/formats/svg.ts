@@ -33,8 +33,7 @@ export function renderSvg({ title, machines, sections }: Outline, drawings: Draw
   const charts = blocks.flatMap((block) => (block.kind === "chart" ? (drawings.get(block.chart) ?? []) : []));
   const notes = sections.flatMap((section) => {
     const texts = section.blocks.flatMap(smallPrint);
-    // An experiment is a scope of its own.
-    return section.scope === section.id ? texts.map((text) => `${section.title}: ${text}`) : texts;
+    return section.isExperiment ? texts.map((text) => `${section.title}: ${text}`) : texts;
   });
   const nothing = charts.length === 0 ? ["These results have no chart. The other formats list them."] : [];
   let height = 0;
