@@ -226,6 +226,13 @@ test.each(["html", "svg", "md"])("%s states machines, labels, warnings and what 
   expect(text).toContain(format === "svg" ? "No result for 1 point" : "one thread only");
 });
 
+test.each(["if", "constructor"])("a title may be %j, which is a name in Vega's expressions", async (text) => {
+  const document = documentWith([], { experiment: experiment(text, everyFigure(text).slice(0, 1)) });
+  const svg = await renderReport(sources(document), "svg");
+  // The chart's title, the panel's, those of both axes, and the legend.
+  expect(svg.split(`>${text}</text>`).length - 1).toBe(5);
+});
+
 describe("CSV", () => {
   test("has a row for each number, and negative ones stay numbers", async () => {
     const metrics = { seconds: summary(20), optimum: 7, processedNodes: 5, extraNodes: -3 };

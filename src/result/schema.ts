@@ -84,7 +84,11 @@ const subject = z.looseObject({
   params,
   threads: z.int().positive().nullable(),
   mode: z.enum(["threads", "simulated"]).nullable(),
-  config: z.record(z.string(), z.unknown()),
+  config: z.record(
+    z.string().refine((key) => !(key in {})),
+    z.unknown(),
+    "expected settings with ordinary names",
+  ),
   plugin: z.string().optional(),
   tag: z.string().optional(),
 });

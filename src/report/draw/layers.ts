@@ -15,6 +15,11 @@ export function literal(field: string) {
   return { field, type: "nominal", scale: null, legend: null } as const;
 }
 
+/** Vega parses a title that is just "if" or "constructor" as a name. A space prevents that, and is not drawn. */
+export function titleText(text: string): string {
+  return `${text} `;
+}
+
 export const LINE_MARK = { type: "line", strokeWidth: 1.6, strokeJoin: "round" } as const;
 export const LINE_STYLE = { stroke: literal("colour"), strokeDash: literal("dash") } as const;
 export const MARKER_MARK = { type: "point", size: 52, strokeWidth: 1.2, opacity: 1 } as const;

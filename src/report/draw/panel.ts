@@ -12,10 +12,11 @@ import {
   look,
   MARKER_MARK,
   MARKER_STYLE,
+  titleText,
 } from "./layers.js";
 import type { NumericScale } from "./scales.js";
 import { type Styles, seriesKey } from "./styles.js";
-import { textWidth, wrapText } from "./text.js";
+import { BOLD_WIDTH, textWidth, wrapText } from "./text.js";
 
 /** A longer line is a curve, and has only a few markers. */
 const MOST_MARKERS = 16;
@@ -85,7 +86,7 @@ export function widestLabel(labels: readonly string[]): number {
 }
 
 function xEncoding(chart: Chart, { x, width, isSideways }: Panel) {
-  const title = chart.x.title || null;
+  const title = chart.x.title ? titleText(chart.x.title) : null;
   if ("scale" in x) return { field: "x", type: "quantitative", scale: x.scale, axis: { ...x.axis, title } } as const;
   const isTight = !isSideways && widestLabel(x) + 6 > width / x.length;
   const axis = {
@@ -110,7 +111,13 @@ export function panelFrame(chart: Chart, panel: Panel, styles: Styles): Frame {
   const [across, along] = isSideways ? (["y", "x"] as const) : (["x", "y"] as const);
   const from = (field: string, end?: string) => ({
     [across]: xEncoding(chart, panel),
-    [along]: { field, type: "quantitative", stack: null, scale: y.scale, axis: { ...y.axis, title: chart.y.title } },
+    [along]: {
+      field,
+      type: "quantitative",
+      stack: null,
+      scale: y.scale,
+      axis: { ...y.axis, title: titleText(chart.y.title) },
+    },
     ...(end && { [`${along}2`]: { field: end } }),
     ...(isGrouped && { [`${across}Offset`]: { field: "id", type: "ordinal" } }),
   });
@@ -126,7 +133,10 @@ export function panelFrame(chart: Chart, panel: Panel, styles: Styles): Frame {
       encoding: { ...from("y", "base"), ...LINE_STYLE, fill: literal("fill") },
     },
     line: { mark: LINE_MARK, encoding: { ...from("y"), ...series, ...LINE_STYLE } },
-    halo: { mark: { type: "rule", stroke: "#ffffff", strokeWidth: 2.8, clip: true }, encoding: from("low", "high") },
+    halo: {
+      mark: { type: "rule", stroke: "#ffffff", opacity: 0.45, strokeWidth: 2.8, clip: true },
+      encoding: from("low", "high"),
+    },
     whisker: {
       mark: { type: "rule", strokeWidth: 1.1, clip: true },
       encoding: { ...from("low", "high"), stroke: whiskerColour },
@@ -137,6 +147,6 @@ export function panelFrame(chart: Chart, panel: Panel, styles: Styles): Frame {
   const layer = (Object.keys(layers) as (keyof typeof layers)[])
     .map((name) => ({ ...layers[name], data: { values: data.filter((datum) => datum[name]) } }))
     .filter(({ data }) => data.values.length > 0);
-  const text = wrapText(panel.title, 1.08 * LABEL_SIZE, width);
+  const text = wrapText(panel.title, BOLD_WIDTH * LABEL_SIZE, width).map(titleText);
   return { width, height, layer, ...(panel.title && { title: { text, fontSize: LABEL_SIZE, frame: "group" } }) };
 }

@@ -6,7 +6,7 @@ import type { Chart } from "../chart.js";
 import type { Outline } from "../outline.js";
 import { chartSpec } from "./spec.js";
 import { Palette, type Styles } from "./styles.js";
-import { textWidth } from "./text.js";
+import { BOLD_WIDTH, textWidth } from "./text.js";
 
 export interface Drawing {
   readonly svg: string;
@@ -22,7 +22,7 @@ interface TextMetrics {
 }
 
 (vega as unknown as { textMetrics: TextMetrics }).textMetrics.width = ({ fontSize = 11, fontWeight }, text) =>
-  textWidth(String(text ?? ""), fontSize) * (fontWeight === "bold" ? 1.08 : 1);
+  textWidth(String(text ?? ""), fontSize) * (fontWeight === "bold" ? BOLD_WIDTH : 1);
 
 async function draw(chart: Chart, styles: Styles): Promise<Drawing> {
   const view = new vega.View(vega.parse(compile(chartSpec(chart, styles)).spec), { renderer: "none" });

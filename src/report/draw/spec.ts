@@ -3,12 +3,12 @@
 import type { TopLevelSpec } from "vega-lite";
 import { type Chart, type ChartPoint, hasInterval } from "../chart.js";
 import { distinct, extent, groupBy } from "../collections.js";
-import { LABEL_SIZE } from "./layers.js";
+import { LABEL_SIZE, titleText } from "./layers.js";
 import { legendFrame } from "./legend.js";
 import { type Panel, panelFrame, widestLabel } from "./panel.js";
 import { linearScale, logScale, type NumericScale } from "./scales.js";
 import type { Styles } from "./styles.js";
-import { FONT, wrapText } from "./text.js";
+import { BOLD_WIDTH, FONT, wrapText } from "./text.js";
 
 const TITLE_SIZE = 15;
 const AXIS_WIDTH = 62;
@@ -101,13 +101,13 @@ export function chartSpec(chart: Chart, styles: Styles): TopLevelSpec {
   const { panels, columns, width } = panelsOf(chart);
   const subtitle = [chart.caption ?? "", readingNotes(chart, panels).join(" ")]
     .filter(Boolean)
-    .flatMap((text) => wrapText(text, LABEL_SIZE, width));
+    .flatMap((text) => wrapText(text, LABEL_SIZE, width).map(titleText));
   const grid = { columns, concat: panels.map((panel) => panelFrame(chart, panel, styles)) };
   const needsLegend = chart.points.some(({ x, series }) => x !== series);
   return {
     config: CONFIG,
     title: {
-      text: wrapText(chart.title, 1.08 * TITLE_SIZE, width),
+      text: wrapText(chart.title, BOLD_WIDTH * TITLE_SIZE, width).map(titleText),
       ...(subtitle.length > 0 && { subtitle }),
       anchor: "start",
       offset: 12,

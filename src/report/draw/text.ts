@@ -2,6 +2,9 @@
 
 export const FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 
+/** How much wider bold text is. */
+export const BOLD_WIDTH = 1.08;
+
 /** Upper bounds, in ems. Anything else may come from another font, and counts as a full em. */
 const WIDTHS: readonly (readonly [RegExp, number])[] = [
   [/[ijl'|]/, 0.26],

@@ -20,8 +20,9 @@ function paragraphs(block: Block): string[] {
     case "text":
       return [markdownText(block.text)];
     case "notes":
-    case "caveats":
       return [bullets(block.items.map(markdownText))];
+    case "caveats":
+      return [bullets(block.items.map(markdownText)).replace(/^/gm, "> ")];
     case "table":
     case "unmeasured":
       return table(block.table, block.folded);
