@@ -5,7 +5,7 @@ import type { ChartPoint } from "./chart.js";
 import { distinct, groupBy } from "./collections.js";
 import { type Placed, type Row, settingsKey } from "./rows.js";
 
-export interface Arrangement<Item> {
+interface Arrangement<Item> {
   readonly members: readonly { readonly row: Item; readonly at: Omit<ChartPoint, "x" | "y"> }[];
 
   /** The settings that all panels share. */

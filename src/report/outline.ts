@@ -13,7 +13,7 @@ import { tradeOff } from "./trade-off.js";
 /** A longer table of raw points starts folded. */
 const MOST_OPEN_ROWS = 24;
 
-export interface Verdicts {
+interface Verdicts {
   /** The id of the experiment's section. */
   readonly id: string;
   readonly title: string;
@@ -29,7 +29,7 @@ export type Block =
   | { readonly kind: "claims"; readonly claims: readonly Claim[] }
   | { readonly kind: "verdicts"; readonly experiments: readonly Verdicts[] };
 
-export interface Section {
+interface Section {
   readonly id: string;
   readonly title: string;
   readonly blocks: readonly Block[];
