@@ -5,7 +5,7 @@ import type { ChartPoint } from "./chart.js";
 import { distinct, groupBy } from "./collections.js";
 import { type Placed, type Row, settingsKey } from "./rows.js";
 
-export interface Arrangement<Item> {
+interface Arrangement<Item> {
   readonly members: readonly { readonly row: Item; readonly at: Omit<ChartPoint, "x" | "y"> }[];
 
   /** The settings that all panels share. */
@@ -16,7 +16,7 @@ type Aspect = (row: Row) => string;
 
 const machineText: Aspect = ({ machine }) => `machine ${machine}`;
 const tagText: Aspect = ({ tag }) => tag ?? "";
-const modeText: Aspect = ({ mode }) => (mode === null ? "replayed log" : mode === "threads" ? "real threads" : mode);
+const modeText: Aspect = ({ mode }) => (mode === "threads" ? "real threads" : (mode ?? ""));
 const threadsText: Aspect = ({ threads }) => (threads === null ? "" : `${threads} thread${threads === 1 ? "" : "s"}`);
 
 export function varies<Item>(items: readonly Item[], aspect: (item: Item) => unknown): boolean {
