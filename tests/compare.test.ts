@@ -10,11 +10,11 @@ import { parseShare } from "../src/plan/values.js";
 import { independentChange, pairedChange } from "../src/statistics/change.js";
 import { pqbench } from "./support/cli.js";
 import { scratchFile, scratchFolder } from "./support/files.js";
-import { documentWith, qualityResult, throughputResult } from "./support/results.js";
+import { qualityResult, throughputResult, wholeDocument } from "./support/results.js";
 
 const side = (name, results, more = {}, machine = {}) => ({
   name,
-  documents: [documentWith({ results, ...more }, machine)],
+  documents: [wholeDocument({ results, ...more }, machine)],
 });
 const between = (base, next, threshold = 0.05) => compare(side("a", base), side("b", next), { threshold });
 const around = (mean, spread) => [-2, -1, 0, 1, 2].map((step) => mean + step * spread);
@@ -48,7 +48,7 @@ describe("intervals", () => {
     const drift = [100, 200, 120, 180, 105, 195, 150];
     const inPairs = (factor) => ({
       name: "x",
-      documents: drift.map((speed) => documentWith({ results: [throughputResult([speed * factor])] })),
+      documents: drift.map((speed) => wholeDocument({ results: [throughputResult([speed * factor])] })),
     });
     expect(compare(inPairs(1), inPairs(0.8), { threshold: 0.05, paired: "builds" }).changes).toMatchObject([
       { change: expect.closeTo(-0.2), verdict: "regression" },
@@ -149,7 +149,7 @@ test.each([
 });
 
 describe("the command", () => {
-  const file = (results) => scratchFile(JSON.stringify(documentWith({ results })), "r.json");
+  const file = (results) => scratchFile(JSON.stringify(wholeDocument({ results })), "r.json");
 
   test("exits with 1 on a regression, and exports it with the user's text as text", async () => {
     const tag = "<b>x</b>|[a](b)";
@@ -198,7 +198,7 @@ describe("the command", () => {
     const log = scratchFile("");
     const builds = ["a", "b"].map((name) => {
       const script = join(scratchFolder(), "pqbench.js");
-      const document = JSON.stringify(documentWith({ results: [throughputResult([1])] }));
+      const document = JSON.stringify(wholeDocument({ results: [throughputResult([1])] }));
       const note = `require("fs").appendFileSync(${JSON.stringify(log)}, "${name} " + process.argv.slice(2).join(" ") + "\\n");`;
       writeFileSync(script, `${note} console.log(${JSON.stringify(document)});`);
       return script;

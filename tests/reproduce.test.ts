@@ -22,7 +22,7 @@ function madeUp({ point, tag }) {
   const one = summarize([1]);
   const { rankError, delay } = qualityResult(1).metrics;
   const search = { seconds: one, processedSamples: [2], sequentialNodes: 1 };
-  const latency = { insert: delay, deleteMin: delay };
+  const latency = { insert: one, deleteMin: one };
   const metrics = {
     opsPerSecond: one,
     insertsPerSecond: one,

@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { addCommands } from "../src/cli/commands.js";
 import { optionKinds } from "../src/cli/study-commands.js";
 import { packagePath } from "../src/package.js";
+import { renderReport } from "../src/report/write.js";
 import { pointKey } from "../src/result/identity.js";
 import { readDocument } from "../src/result/read.js";
 import { readSweep } from "../src/sweep/file.js";
@@ -14,7 +15,7 @@ import { mergeShards } from "../src/sweep/merge.js";
 import { parseShard, planSweep, sweepId } from "../src/sweep/plan.js";
 import { pqbench, start } from "./support/cli.js";
 import { scratchFile, scratchFolder } from "./support/files.js";
-import { documentWith, throughputResult } from "./support/results.js";
+import { throughputResult, wholeDocument } from "./support/results.js";
 
 const MACHINE = { cores: 2, memoryBytes: 2 ** 32 };
 const program = new Command();
@@ -202,7 +203,7 @@ describe("saved progress", () => {
     const [failed, violation] = [ended(3, "failed"), ended(4, "violation")];
     const journal = new Journal(path, "x", false);
     for (const part of [{ results: [a] }, { unmeasured: [failed] }, { unmeasured: [violation] }])
-      journal.record(documentWith(part));
+      journal.record(wholeDocument(part));
     const resumed = new Journal(path, "x", false);
     expect([a, b, failed, violation].map((point) => !!resumed.find(point))).toEqual([true, false, false, true]);
     expect(new Journal(path, "x", true).find(a)).toBeUndefined();
@@ -211,14 +212,14 @@ describe("saved progress", () => {
   test("of other points outlasts a run that finishes", () => {
     const path = pathOf();
     const journal = new Journal(path, "x", false);
-    for (const result of [a, b]) journal.record(documentWith({ results: [result] }));
+    for (const result of [a, b]) journal.record(wholeDocument({ results: [result] }));
     journal.release([{ point: a }]);
     expect([a, b].map((point) => !!new Journal(path, "x", false).find(point))).toEqual([false, true]);
   });
 
   test("is refused if it is another shard's, damaged or unreadable", () => {
     const path = pathOf();
-    new Journal(path, "shard 1/2", false).record(documentWith({ results: [a] }));
+    new Journal(path, "shard 1/2", false).record(wholeDocument({ results: [a] }));
     expect(() => new Journal(path, "shard 2/2", false)).toThrow(/something other than shard 2\/2/);
     appendFileSync(path, "{oops\n");
     expect(() => new Journal(path, "shard 1/2", false)).toThrow(/line 3.*--fresh/);
@@ -231,7 +232,7 @@ describe("merging", () => {
   function shard(index, { id = "a", cpu = "Zen", speed = 1, mode = "threads" } = {}) {
     const sweep = { name: "s", id, points: 2, shard: { index, count: 2 }, places: [index - 1] };
     const results = [throughputResult([speed], { threads: index, mode })];
-    return { name: `${cpu}-${index}.json`, document: documentWith({ results, sweep }, { cpu }) };
+    return { name: `${cpu}-${index}.json`, document: wholeDocument({ results, sweep }, { cpu }) };
   }
 
   test("keeps the first of a repeat, and says so", () => {
@@ -249,17 +250,24 @@ describe("merging", () => {
     expect(warnings[0]).toContain("with different simulated results");
   });
 
-  test("says on which hardware each timed point ran, if that differs", () => {
-    const { results, warnings, environments } = mergeShards([shard(1), shard(2, { cpu: "Xeon" })]);
+  test("says on which hardware each point ran, if that differs", () => {
+    const { results, warnings, environment } = mergeShards([shard(1), shard(2, { cpu: "Xeon" })]);
     expect(warnings).toEqual([expect.stringMatching(/^mixed hardware: .*Zen.*Xeon/)]);
-    expect(results.map(({ warnings }) => warnings[0])).toEqual(
-      ["Zen", "Xeon"].map((cpu) => expect.stringContaining(cpu)),
-    );
-    expect(environments).toHaveLength(2);
+    expect([environment, ...results.map((result) => result.environment)].map((each) => each?.cpu)).toEqual([
+      "Zen",
+      undefined,
+      "Xeon",
+    ]);
+  });
+
+  test("lets a report keep the machines apart", async () => {
+    const { results, environment } = mergeShards([shard(1), shard(2, { cpu: "Xeon" })]);
+    const csv = await renderReport([{ name: "all.json", document: wholeDocument({ results, environment }) }], "csv");
+    expect(new Set(csv.match(/^all.json,\w+,\w+/gm))).toEqual(new Set(["all.json,A,Zen", "all.json,B,Xeon"]));
   });
 
   test("refuses shards of different sweeps, and documents of none", () => {
     expect(() => mergeShards([shard(1), shard(2, { id: "b" })])).toThrow(/different sweeps/);
-    expect(() => mergeShards([{ name: "x.json", document: documentWith({}) }])).toThrow(/x.json is not from/);
+    expect(() => mergeShards([{ name: "x.json", document: wholeDocument({}) }])).toThrow(/x.json is not from/);
   });
 });

@@ -13,8 +13,7 @@ import {
   listOption,
   simulationOptions,
 } from "./options.js";
-import { addReport } from "./report-command.js";
-import { addCompare, addMerge, addReproduce, addSweep } from "./study-commands.js";
+import { addCompare, addMerge, addReport, addReproduce, addSweep } from "./study-commands.js";
 
 const LISTS = "Options take comma lists, and every combination runs.\n\n";
 

@@ -2,8 +2,9 @@ import { extname } from "node:path";
 import { EXIT, usageError } from "../errors.js";
 import { OutputFile, requireDistinct } from "../output/output-file.js";
 import { machineCaveats } from "../report/caveats.js";
-import { identifyMachines, type Source } from "../report/machines.js";
+import { identifyMachines } from "../report/machines.js";
 import { type ReportFormat, renderReport } from "../report/write.js";
+import type { NamedDocument } from "../result/document.js";
 import { readDocument } from "../result/read.js";
 
 const FORMATS: Readonly<Record<string, ReportFormat>> = {
@@ -20,7 +21,7 @@ export async function runReport(files: readonly string[], path: string): Promise
   if (!format) throw usageError(`--out ${path} names no format of a report. End it in .html, .svg, .csv or .md.`);
   const out = new OutputFile(path, "--out");
   requireDistinct([out], files);
-  const sources: Source[] = [];
+  const sources: NamedDocument[] = [];
   for (const file of new Set(files)) {
     const source = { name: file === "-" ? "standard input" : file, document: await readDocument(file) };
     if (JSON.stringify(source.document).includes("\ufffd")) {

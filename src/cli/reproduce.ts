@@ -12,7 +12,7 @@ import { combineFindings } from "../reproduce/findings.js";
 import { documentOf, planExperiments, type Reproduction } from "../reproduce/reproduction.js";
 import type { ResultDocument } from "../result/document.js";
 import type { Findings } from "../result/findings.js";
-import { assemble, finishedAmong } from "../sweep/assemble.js";
+import { assemble, partsOf } from "../sweep/assemble.js";
 import { Journal } from "../sweep/journal.js";
 import { openAmong } from "../sweep/runner.js";
 import { Session } from "./session.js";
@@ -65,12 +65,12 @@ export async function runReproduce(names: readonly string[], options: Options): 
   }
 
   const findings = done.map(({ document }) => document.experiment);
-  const outcome = assemble(finishedAmong(points, journal).map((part, place) => ({ ...part, place })));
-  const results = done.flatMap(({ document }) => document.results);
+  const parts = done.flatMap(({ document }) => partsOf(document));
+  const { environment, warnings, ...outcome } = assemble(parts.map((part, place) => ({ ...part, place })));
   const experiment = findings.length === 1 ? findings[0] : combineFindings(findings);
   const summary = (): string => `Claims: ${tallyVerdicts(experiment?.claims ?? []) || "none yet"}.`;
-  for (const warning of outcome.warnings) session.warn(warning);
-  const exitCode = await session.publish({ ...outcome, results }, summary, { experiment });
+  for (const warning of warnings) session.warn(warning);
+  const exitCode = await session.publish(outcome, summary, { experiment, ...(environment && { environment }) });
   if (session.interrupted) {
     console.error("The same command goes on from here.");
     return exitCode;

@@ -1,5 +1,6 @@
 import { EXIT } from "../errors.js";
 import { optimizeEagerly } from "../kernel/modules.js";
+import { counted } from "../output/format.js";
 import { OutputFile } from "../output/output-file.js";
 import { ProgressBar } from "../output/progress-bar.js";
 import { describeSubject } from "../output/subjects.js";
@@ -83,7 +84,7 @@ export class Session {
       const prefix = point.status === "failed" ? "error" : point.status;
       console.error(`${prefix}: ${describeSubject(point, [...results, ...unmeasured])}: ${point.reason}`);
     }
-    if (this.interrupted) console.error(`interrupted: kept ${results.length} point${results.length === 1 ? "" : "s"}`);
+    if (this.interrupted) console.error(`interrupted: kept ${counted(results.length, "point")}`);
     // An earlier file is worth more than a document that was cut off with nothing in it.
     if (!this.interrupted || results.length + unmeasured.length > 0) await this.out?.write(`${json}\n`);
     return this.interrupted ? EXIT.interrupted : outcome.exitCode;

@@ -83,6 +83,21 @@ export function addMerge(program: Command, finish: Finish): void {
   );
 }
 
+export function addReport(program: Command, finish: Finish): void {
+  program
+    .command("report")
+    .description("turn result documents into a page of charts, or SVG, CSV or Markdown")
+    .argument("<results...>", "result documents, as --out writes them; - for standard input")
+    .requiredOption("--out <file>", "the report; its extension chooses the format: .html, .svg, .csv or .md")
+    .addHelpText(
+      "after",
+      examples("", ["report results.json --out report.html", "report throughput.json quality.json --out figures.svg"]),
+    )
+    .action(async (files: string[], { out }: { out: string }) =>
+      finish(await (await import("./report.js")).runReport(files, out)),
+    );
+}
+
 export function addCompare(program: Command, finish: Finish): void {
   const command = program
     .command("compare")

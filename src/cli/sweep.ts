@@ -4,12 +4,12 @@ import { renderMixed } from "../output/mixed-tables.js";
 import { type OutputFile, requireDistinct } from "../output/output-file.js";
 import { renderPlan } from "../output/plan-table.js";
 import { type Options, textOption } from "../plan/options.js";
-import type { SweepOrigin } from "../result/document.js";
+import type { NamedDocument, SweepOrigin } from "../result/document.js";
 import { readDocument } from "../result/read.js";
 import { type Assembly, assemble, finishedAmong } from "../sweep/assemble.js";
 import { readSweep } from "../sweep/file.js";
 import { Journal } from "../sweep/journal.js";
-import { mergeShards, type NamedDocument } from "../sweep/merge.js";
+import { mergeShards } from "../sweep/merge.js";
 import { parseShard, planSweep, shardIndexOf, shardText, sweepId } from "../sweep/plan.js";
 import type { OptionKinds } from "../sweep/settings.js";
 import { inspectMachine } from "../system/machine.js";
@@ -60,11 +60,11 @@ export async function runMerge(files: readonly string[], options: Options): Prom
 }
 
 function publish(session: Session, assembly: Assembly, origin: Omit<SweepOrigin, "places">, hasGaps = false) {
-  const { places, environments, warnings } = assembly;
+  const { places, environment, warnings } = assembly;
   for (const warning of warnings) session.warn(warning);
   return session.publish(assembly, renderMixed, {
-    ...(environments[0] && { environment: environments[0] }),
+    ...(environment && { environment }),
     ...(hasGaps && { interrupted: true }),
-    sweep: { ...origin, places, ...(environments.length > 1 && { environments }) },
+    sweep: { ...origin, places },
   });
 }

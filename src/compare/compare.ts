@@ -1,6 +1,6 @@
 import { usageError } from "../errors.js";
 import type { Result, Subject } from "../result/document.js";
-import { canonical, hardwareOf, without } from "../result/identity.js";
+import { canonical, environmentsOf, hardwareOf, without } from "../result/identity.js";
 import { type Change, exactChange, independentChange, pairedChange } from "../statistics/change.js";
 import type { Comparison, Difference, Gap } from "./comparison.js";
 import { type Candidate, type Entry, entriesOf, pooledReadings, subjectOf, troubleOf } from "./entries.js";
@@ -91,8 +91,8 @@ function verdictOf({ change, interval }: Change, higherIsBetter: boolean, thresh
   return change > 0 === higherIsBetter ? "improvement" : "regression";
 }
 
-function platformOf({ documents: [{ environment, sweep }] }: Candidate): { hardware: string; node: string } {
-  const environments = sweep?.environments ?? [environment];
+function platformOf({ documents: [document] }: Candidate): { hardware: string; node: string } {
+  const environments = environmentsOf(document);
   const list = (items: readonly string[]): string => [...new Set(items)].sort().join(" and ");
   return { hardware: list(environments.map(hardwareOf)), node: list(environments.map(({ node }) => node)) };
 }

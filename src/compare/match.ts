@@ -1,6 +1,6 @@
 import { defaultParams } from "../catalog/lookup.js";
 import { QUEUES } from "../catalog/queues.js";
-import { groupBy } from "../groups.js";
+import { groupBy } from "../collections.js";
 import type { Subject } from "../result/document.js";
 import { canonical, without } from "../result/identity.js";
 

@@ -2,7 +2,7 @@
 
 import type { Comparison, Difference } from "../compare/comparison.js";
 import type { Subject } from "../result/document.js";
-import { type Column, formatCount, formatFigure, formatPercent, renderTable, shownColumns } from "./format.js";
+import { type Column, counted, formatCount, formatFigure, formatPercent, renderTable, shownColumns } from "./format.js";
 import { markdownTable, markdownText } from "./markdown.js";
 import { caption, describeSubject, subjectColumns } from "./subjects.js";
 
@@ -62,10 +62,9 @@ function gapLines({ gaps, changes }: Comparison): string[] {
 }
 
 function summary({ regressions, changes, gaps, threshold }: Comparison): string {
-  const count = (number: number, noun: string): string => `${number || "No"} ${noun}${number === 1 ? "" : "s"}`;
   const limit = `${Number((100 * threshold).toPrecision(12))}%`;
-  const missing = gaps.length > 0 ? `, and ${count(gaps.length, "point")} without a comparison` : "";
-  return `${count(regressions, "regression")} past ${limit} in ${count(changes.length, "figure").toLowerCase()}${missing}`;
+  const missing = gaps.length > 0 ? `, and ${counted(gaps.length, "point")} without a comparison` : "";
+  return `${counted(regressions, "regression")} past ${limit} in ${counted(changes.length, "figure")}${missing}`;
 }
 
 function method({ changes, pairs }: Comparison): string {

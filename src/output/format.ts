@@ -11,6 +11,10 @@ export function formatCount(count: number): string {
   return count.toLocaleString("en-US");
 }
 
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 /** At least three significant digits, and no more decimals than that takes. */
 export function formatFigure(value: number): string {
   if (value === 0) return "0";

@@ -1,10 +1,10 @@
 import type { Subject } from "../result/document.js";
-import { renderTable } from "./format.js";
+import { counted, renderTable } from "./format.js";
 import { subjectColumns } from "./subjects.js";
 
 /** The points that a sweep would measure. */
 export function renderPlan(points: readonly Subject[]): string {
-  const count = `${points.length} point${points.length === 1 ? "" : "s"}`;
+  const count = counted(points.length, "point");
   if (points.length === 0) return count;
   const table = renderTable<Subject>(points, [
     { title: "tag", align: "left", cell: ({ tag }) => tag ?? "" },

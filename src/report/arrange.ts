@@ -1,9 +1,10 @@
 // Sorts results into panels and series, so that a line joins only points that differ in their thread count alone.
 
+import { distinct, groupBy } from "../collections.js";
 import { caption, subjectColumns } from "../output/subjects.js";
+import { canonical } from "../result/identity.js";
 import type { ChartPoint } from "./chart.js";
-import { distinct, groupBy } from "./collections.js";
-import { type Placed, type Row, settingsKey } from "./rows.js";
+import type { Placed, Row } from "./rows.js";
 
 interface Arrangement<Item> {
   readonly members: readonly { readonly row: Item; readonly at: Omit<ChartPoint, "x" | "y"> }[];
@@ -44,7 +45,7 @@ function numbered(): (text: string, scope?: string) => string {
 /** `threads` says whether thread counts lie along an axis or get a panel each. */
 export function arrange<Item extends Row>(rows: readonly Item[], threads: "axis" | "panels"): Arrangement<Item> {
   const frames = [modeText, ...(threads === "panels" ? [threadsText] : [])];
-  const keyOf = (row: Row): string => listed([row.machine, ...frames.map((of) => of(row)), settingsKey(row.config)]);
+  const keyOf = (row: Row): string => listed([row.machine, ...frames.map((of) => of(row)), canonical(row.config)]);
   const panels = [...groupBy(rows, keyOf).values()];
   const tagsMeet = panels.some((panel) => varies(panel, tagText));
   const aspects = [...frames, ...(tagsMeet ? [] : [tagText])];

@@ -1,7 +1,7 @@
 // What a reader has to know before trusting the figures.
 
-import { formatCount } from "../output/format.js";
-import { distinct, groupBy } from "./collections.js";
+import { distinct, groupBy } from "../collections.js";
+import { counted, formatCount } from "../output/format.js";
 import type { Machine, PlacedSource } from "./machines.js";
 import type { Row } from "./rows.js";
 
@@ -14,27 +14,16 @@ const LABEL_MEANINGS = new Map([
   ["via-js", "each operation is a call from JavaScript, so compare these with each other"],
 ]);
 
-export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function machineCaveats(machines: readonly Machine[]): string[] {
   if (machines.length < 2) return [];
   return [`The results come from ${machines.length} different machines or builds. Speeds do not compare across them.`];
 }
 
-function sourceCaveats({
-  name,
-  machine,
-  document: { interrupted, sweep, results, unmeasured },
-}: PlacedSource): string[] {
+function sourceCaveats({ name, document: { interrupted, sweep, results, unmeasured } }: PlacedSource): string[] {
   const held = results.length + unmeasured.length;
   return [
     interrupted && `${name} comes from a run that was interrupted, so points may be missing.`,
     sweep && held < sweep.points && `${name} holds ${held} of the ${sweep.points} points of the sweep ${sweep.name}.`,
-    machine.includes("+") &&
-      `${name} merges parts from machines ${machine} and does not say which point ran where, so its lines may ` +
-        "mix them. Report the parts' own files to keep them apart.",
   ].filter((caveat) => typeof caveat === "string");
 }
 

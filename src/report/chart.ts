@@ -1,7 +1,7 @@
 // What gets drawn: an experiment's figures and the automatic ones are the same data.
 
+import { chunks, distinct, groupBy } from "../collections.js";
 import type { Figure, FigurePoint } from "../result/findings.js";
-import { chunks, distinct, groupBy } from "./collections.js";
 
 /** A series of this name is a line, whatever the figure's mark. */
 export const PARETO_FRONT = "Pareto front";

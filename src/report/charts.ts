@@ -1,10 +1,10 @@
 // The charts that each benchmark gets when its document brings no figures.
 
 import { POOLS } from "../catalog/pools.js";
+import { extent } from "../collections.js";
 import type { Axis } from "../result/findings.js";
 import { summarize } from "../statistics/summary.js";
 import type { Chart } from "./chart.js";
-import { extent } from "./collections.js";
 import { byThreads, meanOf, tails } from "./measures.js";
 import type { Row, RowOf } from "./rows.js";
 

@@ -1,11 +1,11 @@
 // The two shapes of automatic chart: a number by thread count, and a distribution's tail.
 
+import { distinct, groupBy } from "../collections.js";
 import type { Axis } from "../result/findings.js";
 import type { Bucket } from "../statistics/distribution.js";
 import type { Summary } from "../statistics/summary.js";
 import { arrange } from "./arrange.js";
 import type { Chart, ChartPoint } from "./chart.js";
-import { distinct, groupBy } from "./collections.js";
 import type { Row } from "./rows.js";
 
 type Value = Pick<ChartPoint, "y" | "low" | "high">;
@@ -70,7 +70,7 @@ function measureChart<Item extends Row>(rows: readonly Item[], measure: Measure<
 }
 
 /** The share of values that are at least x, wherever a bucket begins. There a histogram gives it exactly. */
-function tailOf(histogram: readonly Bucket[]): { x: number; y: number }[] {
+export function tailOf(histogram: readonly Bucket[]): { x: number; y: number }[] {
   const buckets = histogram.filter(({ count }) => count > 0).sort((a, b) => a.from - b.from);
   const total = buckets.reduce((sum, { count }) => sum + count, 0);
   let rest = total;

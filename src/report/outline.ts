@@ -1,11 +1,13 @@
 // What a report says, and in which order. The formats only decide how each block looks.
 
+import { groupBy } from "../collections.js";
+import { counted } from "../output/format.js";
+import type { NamedDocument } from "../result/document.js";
 import type { Claim, Findings, TextTable } from "../result/findings.js";
-import { caveatsOf, counted, machineCaveats } from "./caveats.js";
+import { caveatsOf, machineCaveats } from "./caveats.js";
 import { type Chart, legibleParts } from "./chart.js";
 import { errorTails, qualityCharts, searchCharts, throughputCharts } from "./charts.js";
-import { groupBy } from "./collections.js";
-import { identifyMachines, type Machine, type PlacedSource, type Source } from "./machines.js";
+import { identifyMachines, type Machine, type PlacedSource } from "./machines.js";
 import { place, type Row, rowsOf } from "./rows.js";
 import { compact, pointTables, tableOf, unmeasuredTable } from "./tables.js";
 import { tradeOff } from "./trade-off.js";
@@ -138,7 +140,7 @@ function filesTable(sources: readonly PlacedSource[], machines: readonly Machine
   );
 }
 
-export function outlineOf(sources: readonly Source[]): Outline {
+export function outlineOf(sources: readonly NamedDocument[]): Outline {
   const { machines, placed } = identifyMachines(sources);
   const experiments = placed
     .flatMap((source) => (source.document.experiment ? [{ source, findings: source.document.experiment }] : []))

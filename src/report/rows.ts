@@ -1,9 +1,10 @@
 // The points of several documents in one list, each with its origin and the name that it has throughout the report.
 
+import { groupBy } from "../collections.js";
 import { subjectColumns } from "../output/subjects.js";
 import type { Result, Subject } from "../result/document.js";
+import { canonical } from "../result/identity.js";
 import type { StoredMetrics } from "../result/schema.js";
-import { groupBy } from "./collections.js";
 import type { PlacedSource } from "./machines.js";
 
 export interface Placed extends Subject {
@@ -18,18 +19,13 @@ export interface Placed extends Subject {
 export type Row<Metrics = unknown> = Omit<Result<Metrics>, "config"> & Placed;
 export type RowOf<Benchmark extends keyof StoredMetrics> = Row<StoredMetrics[Benchmark]>;
 
-/** Equal for equal settings, in whatever order they were written. */
-export function settingsKey(settings: object): string {
-  return JSON.stringify(Object.entries(settings).sort(([a], [b]) => (a < b ? -1 : 1)));
-}
-
 /** Two plug-ins may share a name, and differ only in their paths. */
 export function pluginOf(subject: Subject): string {
   return "plugin" in subject ? String(subject.plugin ?? "") : "";
 }
 
 export function variantKey(subject: Subject): string {
-  return JSON.stringify([subject.queue, pluginOf(subject)]) + settingsKey(subject.params);
+  return canonical([subject.queue, pluginOf(subject), subject.params]);
 }
 
 /** Lists and objects become text, so that tables can show and compare every setting. */
@@ -48,7 +44,7 @@ export function place<Point extends Subject>(
       ...point,
       config: flat(point.config),
       file: source.name,
-      machine: source.machine,
+      machine: source.machineOf(point),
     })),
   );
   const variants = [...groupBy(points, variantKey).values()].map(([first]) => first);

@@ -1,12 +1,12 @@
 // The tables of raw points, one for each benchmark.
 
+import { groupBy } from "../collections.js";
 import { type Column, formatCount, formatFigure, formatMargin } from "../output/format.js";
 import { LABEL_COLUMN, subjectColumns } from "../output/subjects.js";
 import type { Unmeasured } from "../result/document.js";
 import type { TextTable } from "../result/findings.js";
 import type { StoredMetrics } from "../result/schema.js";
 import { sharedSettings, varies } from "./arrange.js";
-import { groupBy } from "./collections.js";
 import type { Placed, Row, RowOf } from "./rows.js";
 
 const figure = (value: number | undefined, unit = 1): string => (value === undefined ? "" : formatFigure(value / unit));

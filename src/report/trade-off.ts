@@ -1,11 +1,11 @@
 // Throughput against rank error. The two come from separate runs, since logging operations slows a queue down.
 
+import { distinct, groupBy } from "../collections.js";
 import { formatFigure } from "../output/format.js";
 import type { TextTable } from "../result/findings.js";
 import { arrange } from "./arrange.js";
 import { type Chart, type ChartPoint, MOST_SERIES, PARETO_FRONT } from "./chart.js";
 import { THROUGHPUT_AXIS } from "./charts.js";
-import { distinct, groupBy } from "./collections.js";
 import { meanOf } from "./measures.js";
 import { paretoFront } from "./pareto.js";
 import { type Row, type RowOf, variantKey } from "./rows.js";

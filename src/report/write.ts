@@ -1,13 +1,13 @@
+import type { NamedDocument } from "../result/document.js";
 import { renderCsv } from "./formats/csv.js";
 import { renderHtml } from "./formats/html.js";
 import { renderMarkdown } from "./formats/markdown.js";
 import { renderSvg } from "./formats/svg.js";
-import type { Source } from "./machines.js";
 import { outlineOf } from "./outline.js";
 
 export type ReportFormat = "html" | "svg" | "csv" | "md";
 
-export async function renderReport(documents: readonly Source[], format: ReportFormat): Promise<string> {
+export async function renderReport(documents: readonly NamedDocument[], format: ReportFormat): Promise<string> {
   if (format === "csv") return renderCsv(documents);
   const outline = outlineOf(documents);
   if (format === "md") return renderMarkdown(outline);

@@ -42,13 +42,14 @@ export function documentOf(
   machine: Machine,
 ): ResultDocument & { experiment: Findings } {
   const { standsInFor } = experiment.design(setting);
-  const { results: plain, unmeasured, warnings } = assemble(finishedAmong(points, journal));
+  const { results: plain, unmeasured, environment, warnings } = assemble(finishedAmong(points, journal));
   const results = plain.map((result) =>
     standsInFor ? { ...result, warnings: [...result.warnings, standInWarning(standsInFor)] } : result,
   );
   const findings = findingsOf(experiment, setting, results);
   return {
     ...createDocument(machine, { results, unmeasured }, false),
+    ...(environment && { environment }),
     experiment: { ...findings, notes: [...findings.notes, ...warnings] },
   };
 }

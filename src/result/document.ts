@@ -32,6 +32,9 @@ export interface Subject {
 
   /** The user's own name for the part of a sweep that this point belongs to. */
   readonly tag?: string;
+
+  /** Where it ran, if that is not the document's kind of machine: in a sweep that was merged or resumed. */
+  readonly environment?: Environment;
 }
 
 export interface Result<Metrics = unknown> extends Subject {
@@ -56,6 +59,12 @@ export interface ResultDocument<Metrics = unknown> {
   readonly experiment?: Findings;
 }
 
+/** A document with the name of its file. */
+export interface NamedDocument {
+  readonly name: string;
+  readonly document: ResultDocument;
+}
+
 /** Which sweep a document comes from, and how much of it. */
 export interface SweepOrigin {
   readonly name: string;
@@ -69,9 +78,6 @@ export interface SweepOrigin {
 
   /** For each result and then each unmeasured point, its place among the sweep's points, from 0. */
   readonly places: readonly number[];
-
-  /** Where and when the parts of a merged or resumed sweep ran. */
-  readonly environments?: readonly Environment[];
 }
 
 /** Counts are totals over the repetitions. */

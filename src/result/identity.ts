@@ -1,9 +1,9 @@
 // What makes two points, or two machines, the same.
 
-import type { Environment, Subject } from "./document.js";
+import type { Environment, ResultDocument, Subject } from "./document.js";
 
 /** The fields of a result that say how its point turned out, or what the user calls it. */
-const NOT_IDENTIFYING = ["metrics", "labels", "warnings", "status", "reason", "tag"];
+const NOT_IDENTIFYING = ["metrics", "labels", "warnings", "status", "reason", "tag", "environment"];
 
 /** JSON with sorted keys, so that equal data gives equal text. */
 export function canonical(value: unknown): string {
@@ -29,4 +29,9 @@ export function hardwareOf({ cpu, cores, arch }: Environment): string {
 
 export function softwareOf({ pqbench, node }: Environment): string {
   return `pqbench ${pqbench} on Node ${node}`;
+}
+
+/** The document's own, and those of the points that ran elsewhere. */
+export function environmentsOf({ environment, results, unmeasured }: ResultDocument): Environment[] {
+  return [environment, ...[...results, ...unmeasured].flatMap((point) => point.environment ?? [])];
 }

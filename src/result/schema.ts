@@ -78,6 +78,17 @@ const METRICS = {
 /** The metrics that a document from disk is sure to have. Those beyond the first release's contract are optional. */
 export type StoredMetrics = { [Benchmark in keyof typeof METRICS]: z.infer<(typeof METRICS)[Benchmark]> };
 
+const described = z.string().default("unknown");
+const environment = z.looseObject({
+  pqbench: described,
+  node: described,
+  cpu: described,
+  cores: count.default(0),
+  os: described,
+  arch: described,
+  date: described,
+});
+
 const subject = z.looseObject({
   benchmark: z.string(),
   queue: z.string().nullable(),
@@ -91,6 +102,7 @@ const subject = z.looseObject({
   ),
   plugin: z.string().optional(),
   tag: z.string().optional(),
+  environment: environment.optional(),
 });
 
 const result = subject
@@ -103,24 +115,12 @@ const result = subject
   })
   .transform((each) => ({ ...each, labels: each.labels ?? (each.mode === "simulated" ? ["simulated"] : []) }));
 
-const described = z.string().default("unknown");
-const environment = z.looseObject({
-  pqbench: described,
-  node: described,
-  cpu: described,
-  cores: count.default(0),
-  os: described,
-  arch: described,
-  date: described,
-});
-
 const sweep = z.looseObject({
   name: z.string(),
   id: z.string(),
   points: z.int().nonnegative(),
   shard: z.looseObject({ index: z.int().positive(), count: z.int().positive() }).optional(),
   places: z.array(z.int().nonnegative()),
-  environments: z.array(environment).optional(),
 });
 
 const axis = z.looseObject({ title: z.string(), scale: z.enum(["linear", "log", "category"]) });

@@ -1,8 +1,9 @@
 // Puts together points that may have finished at different times, and on different machines.
 
+import { distinct } from "../collections.js";
 import { EXIT } from "../errors.js";
-import type { Environment, Result, Unmeasured } from "../result/document.js";
-import { hardwareOf, softwareOf } from "../result/identity.js";
+import type { Environment, Result, ResultDocument, Unmeasured } from "../result/document.js";
+import { canonical, hardwareOf, softwareOf, without } from "../result/identity.js";
 import type { Outcome } from "../run/execute.js";
 import type { Finished, Journal } from "./journal.js";
 import type { SweepPoint } from "./plan.js";
@@ -15,8 +16,8 @@ export interface Assembly extends Outcome<unknown> {
   /** For the results, and then for the unmeasured points. */
   readonly places: number[];
 
-  /** One for each kind of machine, with the date of its first point. */
-  readonly environments: Environment[];
+  /** That of the first point. Points from another kind of machine carry their own. */
+  readonly environment?: Environment;
   readonly warnings: string[];
 }
 
@@ -28,30 +29,30 @@ export function finishedAmong(points: readonly SweepPoint[], journal: Journal): 
   });
 }
 
+/** A document's points, in the order of its places. */
+export function partsOf({ environment, results, unmeasured }: ResultDocument): Finished[] {
+  return [...results, ...unmeasured].map((entry) => ({ entry, environment: entry.environment ?? environment }));
+}
+
 export function assemble(parts: readonly Placed[]): Assembly {
-  const sorted = parts.toSorted((a, b) => a.place - b.place);
-  const measured = sorted.filter(({ entry }) => "metrics" in entry);
-  const others = sorted.filter(({ entry }) => !("metrics" in entry));
-  const unmeasured = others.map(({ entry }) => entry as Unmeasured);
-  const byDate = parts.map(({ environment }) => environment).sort((a, b) => (a.date < b.date ? -1 : 1));
-  const kinds = byDate.map((environment) => `${hardwareOf(environment)} ${softwareOf(environment)}`);
-  const environments = byDate.filter((_, index) => kinds.indexOf(kinds[index] as string) === index);
-  const hardware = [...new Set(environments.map(hardwareOf))];
-  const software = [...new Set(environments.map(softwareOf))];
-  const results = measured.map(({ entry, environment }) => {
-    const result = entry as Result;
-    const origin = `mixed hardware: measured on ${hardwareOf(environment)}`;
-    const needsOrigin = hardware.length > 1 && result.mode === "threads";
-    const hasOrigin = result.warnings.some((warning) => warning.startsWith("mixed hardware"));
-    return needsOrigin && !hasOrigin ? { ...result, warnings: [...result.warnings, origin] } : result;
-  });
+  const environment = parts.toSorted((a, b) => a.place - b.place)[0]?.environment;
+  const kindOf = (each: Environment | undefined): string => canonical({ ...each, date: "" });
+  const rankOf = ({ entry }: Placed): number => ("metrics" in entry ? 0 : 1);
+  const sorted = parts.toSorted((a, b) => rankOf(a) - rankOf(b) || a.place - b.place);
+  const entries = sorted.map((part) => ({
+    ...(without(part.entry, ["environment"]) as unknown as Finished["entry"]),
+    ...(kindOf(part.environment) !== kindOf(environment) && { environment: part.environment }),
+  }));
+  const unmeasured = entries.filter((entry): entry is Unmeasured => !("metrics" in entry));
   const has = (wanted: string): boolean => unmeasured.some(({ status }) => status === wanted);
+  const hardware = distinct(sorted.map((part) => hardwareOf(part.environment)));
+  const software = distinct(sorted.map((part) => softwareOf(part.environment)));
   return {
-    results,
+    results: entries.filter((entry): entry is Result => "metrics" in entry),
     unmeasured,
     exitCode: has("violation") ? EXIT.finding : has("failed") ? EXIT.unfinished : EXIT.done,
-    places: [...measured, ...others].map(({ place }) => place),
-    environments,
+    places: sorted.map(({ place }) => place),
+    environment,
     warnings: [
       ...(hardware.length > 1 ? [`mixed hardware: ${hardware.join(" and ")}. Only simulated points compare.`] : []),
       ...(software.length > 1 ? [`mixed versions: ${software.join(" and ")}`] : []),

@@ -1,13 +1,8 @@
 import { usageError } from "../errors.js";
-import type { ResultDocument, SweepOrigin } from "../result/document.js";
+import type { NamedDocument, SweepOrigin } from "../result/document.js";
 import { canonical } from "../result/identity.js";
-import { type Assembly, assemble, type Placed } from "./assemble.js";
+import { type Assembly, assemble, type Placed, partsOf } from "./assemble.js";
 import { shardIndexOf } from "./plan.js";
-
-export interface NamedDocument {
-  readonly name: string;
-  readonly document: ResultDocument;
-}
 
 export interface Merged extends Assembly {
   readonly origin: SweepOrigin;
@@ -30,10 +25,9 @@ export function mergeShards(files: readonly NamedDocument[]): Merged {
   const kept = new Map<number, Placed & { readonly file: string }>();
   const repeats = new Map<string, number>();
   for (const { name, document } of files) {
-    const { environment, results, unmeasured } = document;
     const { places } = document.sweep as SweepOrigin;
-    for (const [index, entry] of [...results, ...unmeasured].entries()) {
-      const part = { entry, environment, place: places[index] as number, file: name };
+    for (const [index, finished] of partsOf(document).entries()) {
+      const part = { ...finished, place: places[index] as number, file: name };
       const earlier = kept.get(part.place);
       const winner = earlier && weightOf(earlier) >= weightOf(part) ? earlier : part;
       kept.set(part.place, winner);

@@ -1,4 +1,4 @@
-import { groupBy } from "../groups.js";
+import { groupBy } from "../collections.js";
 import type { Point } from "../plan/plan.js";
 import { createDocument } from "../result/document.js";
 import { canonical, pointKey } from "../result/identity.js";

@@ -1,7 +1,7 @@
 // The legend is a frame of its own. Vega-Lite's cannot show colour, marker and dashes in one key, or wrap long names.
 
+import { extent, groupBy } from "../../collections.js";
 import { type Chart, PARETO_FRONT } from "../chart.js";
-import { extent, groupBy } from "../collections.js";
 import { type Frame, LABEL_SIZE, type Layer, LINE_STYLE, look, MARKER_MARK, MARKER_STYLE } from "./layers.js";
 import { showsMarkers } from "./panel.js";
 import { type Styles, seriesKey } from "./styles.js";

@@ -1,7 +1,7 @@
 // One frame of a chart, as Vega-Lite layers.
 
+import { distinct, extent, type Group, groupBy } from "../../collections.js";
 import { type Chart, type ChartPoint, hasInterval, PARETO_FRONT } from "../chart.js";
-import { distinct, extent, type Group, groupBy } from "../collections.js";
 import {
   type Frame,
   LABEL_SIZE,

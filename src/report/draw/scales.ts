@@ -1,6 +1,6 @@
 // The range and ticks of a numeric axis.
 
-import { distinct, extent } from "../collections.js";
+import { distinct, extent } from "../../collections.js";
 
 const MOST_DATA_TICKS = 12;
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";

@@ -1,8 +1,8 @@
 // A whole chart as a Vega-Lite specification: its title, a grid of panels and the legend.
 
 import type { TopLevelSpec } from "vega-lite";
+import { distinct, extent, groupBy } from "../../collections.js";
 import { type Chart, type ChartPoint, hasInterval } from "../chart.js";
-import { distinct, extent, groupBy } from "../collections.js";
 import { LABEL_SIZE, titleText } from "./layers.js";
 import { legendFrame } from "./legend.js";
 import { type Panel, panelFrame, widestLabel } from "./panel.js";

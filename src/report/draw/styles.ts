@@ -1,8 +1,8 @@
 // How each series looks. A queue keeps its hue in every report; its variants differ in lightness, marker and dashes.
 // No palette has 21 colours that everyone can tell apart, so markers differ between queues too.
 
+import { cyclic, distinct, groupBy } from "../../collections.js";
 import { type Chart, type ChartPoint, PARETO_FRONT } from "../chart.js";
-import { cyclic, distinct, groupBy } from "../collections.js";
 
 /** Okabe and Ito's colours for the queues that are compared most, then Paul Tol's. Greys are for references. */
 const QUEUE_COLOURS = new Map([

@@ -1,9 +1,9 @@
 // Tidy data: a row for each number, with all that identifies it.
 
 import { stringify } from "csv-stringify/sync";
-import type { Result, Unmeasured } from "../../result/document.js";
-import { distinct } from "../collections.js";
-import { identifyMachines, type Source } from "../machines.js";
+import { distinct } from "../../collections.js";
+import type { NamedDocument, Result, Unmeasured } from "../../result/document.js";
+import { identifyMachines } from "../machines.js";
 import { pluginOf } from "../rows.js";
 
 type Observation = [metric: string, statistic: string, repetition: number | "", value: number | string];
@@ -49,12 +49,15 @@ function inert(text: string): string {
   return /^(?:[\t\r]|\s*[-=+@＝＋－＠])/.test(text) ? `'${text}` : text;
 }
 
-export function renderCsv(sources: readonly Source[]): string {
-  const points = identifyMachines(sources).placed.flatMap(({ name, machine, document }) => {
+export function renderCsv(sources: readonly NamedDocument[]): string {
+  const points = identifyMachines(sources).placed.flatMap(({ name, machineOf, document }) => {
     const { environment, experiment, sweep, results, unmeasured } = document;
-    const origin = [name, machine, environment.cpu, environment.cores, environment.date, experiment?.name, sweep?.name];
+    const origin = (point: Subject): unknown[] => {
+      const { cpu, cores, date } = point.environment ?? environment;
+      return [name, machineOf(point), cpu, cores, date, experiment?.name, sweep?.name];
+    };
     return [...results, ...unmeasured].map((point, index) => ({
-      identity: [...origin, point.tag, point.benchmark, point.queue, pluginOf(point), point.threads, point.mode],
+      identity: [...origin(point), point.tag, point.benchmark, point.queue, pluginOf(point), point.threads, point.mode],
       settings: new Map<string, unknown>(
         (["params", "config"] as const).flatMap((group) =>
           Object.entries(point[group]).map(([key, value]) => [`${group}.${key}`, value] as const),

@@ -1,7 +1,7 @@
 // One page with its charts inline. It has no script and loads nothing.
 
+import { counted } from "../../output/format.js";
 import type { TextTable } from "../../result/findings.js";
-import { counted } from "../caveats.js";
 import type { Drawings } from "../draw/render.js";
 import type { Block, Outline } from "../outline.js";
 import { escapeMarkup, withoutControls } from "./markup.js";

@@ -1,8 +1,8 @@
 // The report's text and tables. Markdown cannot hold a chart.
 
+import { counted } from "../../output/format.js";
 import { markdownTable, markdownText } from "../../output/markdown.js";
 import type { TextTable } from "../../result/findings.js";
-import { counted } from "../caveats.js";
 import type { Block, Outline } from "../outline.js";
 import { signed } from "./verdicts.js";
 

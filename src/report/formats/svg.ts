@@ -1,7 +1,7 @@
 // The charts one below the other, with the machines and caveats as small print. Tables are left to the other formats.
 
-import { counted } from "../caveats.js";
-import { extent } from "../collections.js";
+import { extent } from "../../collections.js";
+import { counted } from "../../output/format.js";
 import type { Drawing, Drawings } from "../draw/render.js";
 import { FONT, wrapText } from "../draw/text.js";
 import type { Block, Outline } from "../outline.js";
