@@ -62,6 +62,7 @@ export function queueSource(
       entries: [
         "workloads/kernel.ts",
         "workloads/search/kernel.ts",
+        "workloads/library.ts",
         ...extensions.map((name) => `workloads/extensions/${name}.ts`),
       ],
       build,
