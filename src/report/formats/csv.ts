@@ -2,7 +2,7 @@
 
 import { stringify } from "csv-stringify/sync";
 import { distinct } from "../../collections.js";
-import type { NamedDocument, Result, Unmeasured } from "../../result/document.js";
+import type { NamedDocument, Result, Subject, Unmeasured } from "../../result/document.js";
 import { identifyMachines } from "../machines.js";
 import { pluginOf } from "../rows.js";
 
