@@ -1,6 +1,7 @@
 // The exports of the replay module. src/replay/replayer.ts is the host's side.
 
 import { Elements } from "./elements";
+import { Keys } from "./lanes";
 import { Prefetcher } from "./prefetch";
 import { RankTree } from "./rank-tree";
 import { Space } from "./space";
@@ -22,6 +23,14 @@ class Request {
   plus(count: u32): Request {
     return changetype<Request>(changetype<usize>(this) + count * offsetof<Request>());
   }
+
+  /** Replaces the key with its delay reading, in the high half, and a delete's rank error. */
+  @inline
+  execute(wide: bool): void {
+    if (this.kind > DELETE) return;
+    const reading = this.kind === INSERT ? RankTree.insert(this.key, wide) : RankTree.remove(this.key, wide);
+    this.key = ((<u64>reading) << 32) | <u64>RankTree.rank;
+  }
 }
 
 /** Starts a new replay in the memory above `start`. */
@@ -42,24 +51,19 @@ export function apply(address: usize, count: u32): void {
   for (let i: u32 = 0; i < count; i++) {
     const request = requests.plus(i);
     if (request.kind <= DELETE) request.key = Elements.at(request.index).key;
+    if (request.key > <u64>u32.MAX_VALUE) Keys.areWide = true;
   }
   for (let next: u32 = 0; next < count; ) {
     let end = next;
-    Prefetcher.begin(RankTree.root);
+    Prefetcher.begin();
     while (end < count && Prefetcher.add(requests.plus(end++).key));
     Prefetcher.walk();
-    for (; next < end; next++) execute(requests.plus(next));
+    if (Keys.areWide) for (; next < end; next++) requests.plus(next).execute(true);
+    else for (; next < end; next++) requests.plus(next).execute(false);
   }
   for (let i: u32 = 0; i < count; i++) {
     const request = requests.plus(i);
     if (request.kind === INSERT) Elements.at(request.index).reading = <u32>(request.key >> 32);
     else if (request.kind === DELETE) request.key -= (<u64>Elements.at(request.index).reading) << 32;
   }
-}
-
-/** Replaces the key with its delay reading, in the high half, and a delete's rank error. */
-function execute(request: Request): void {
-  if (request.kind > DELETE) return;
-  const reading = request.kind === INSERT ? RankTree.insert(request.key) : RankTree.remove(request.key);
-  request.key = ((<u64>reading) << 32) | <u64>RankTree.rank;
 }

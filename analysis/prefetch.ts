@@ -1,16 +1,18 @@
-import { Node } from "./node";
+import { Branch } from "./branch";
+import { Leaf } from "./leaf";
+import { RankTree } from "./rank-tree";
 import { Space } from "./space";
 
 /** How many paths have their cache misses overlapped. */
 const GROUP: u32 = 32;
 
-/** The leftmost subtree of this height sees most of the traffic, so it stays in the cache. */
+/** The leftmost subtree with this many levels of branches sees most of the traffic, so it stays in the cache. */
 const HOT_HEIGHT: u32 = 3;
 
 @unmanaged
 class Path {
   key: u64 = 0;
-  node: Node = changetype<Node>(0);
+  branch: Branch = changetype<Branch>(0);
 }
 
 /**
@@ -20,22 +22,19 @@ class Path {
 export class Prefetcher {
   private static paths: usize = 0;
   private static count: u32 = 0;
-  private static root: Node = changetype<Node>(0);
-  private static hotBelow: u64 = 0;
+  private static hotLimit: u64 = 0;
 
   static reset(): void {
     Prefetcher.paths = Space.allocate(GROUP * offsetof<Path>());
   }
 
-  static begin(root: Node): void {
-    Prefetcher.root = root;
+  static begin(): void {
     Prefetcher.count = 0;
-    Prefetcher.hotBelow = u64.MAX_VALUE;
-    let height: u32 = 1;
-    for (let node = root; !node.isLeaf; node = node.child(0)) height++;
-    for (let node = root; height > HOT_HEIGHT; height--) {
-      if (node.length > 1) Prefetcher.hotBelow = node.slot(1).key;
-      node = node.child(0);
+    Prefetcher.hotLimit = u64.MAX_VALUE;
+    let branch = RankTree.root;
+    for (let height = RankTree.height; height > HOT_HEIGHT; height--) {
+      Prefetcher.hotLimit = min<u64>(Prefetcher.hotLimit, branch.limits.get(0));
+      branch = changetype<Branch>(<usize>branch.children.get(0));
     }
   }
 
@@ -44,19 +43,20 @@ export class Prefetcher {
   static add(key: u64): bool {
     const path = Prefetcher.path(Prefetcher.count);
     path.key = key;
-    path.node = Prefetcher.root;
-    Prefetcher.count += u32(key >= Prefetcher.hotBelow);
+    path.branch = RankTree.root;
+    Prefetcher.count += u32(key > Prefetcher.hotLimit);
     return Prefetcher.count < GROUP;
   }
 
   static walk(): void {
     const count = Prefetcher.count;
-    while (count > 0 && !Prefetcher.path(0).node.isLeaf) {
+    for (let height = RankTree.height; height > 0; height--) {
       for (let i: u32 = 0; i < count; i++) {
         const path = Prefetcher.path(i);
-        path.node = path.node.child(path.node.find(path.key));
+        path.branch = changetype<Branch>(<usize>path.branch.children.get(path.branch.find(path.key)));
       }
-      for (let i: u32 = 0; i < count; i++) Prefetcher.path(i).node.prefetch();
+      if (height === 1) for (let i: u32 = 0; i < count; i++) changetype<Leaf>(Prefetcher.path(i).branch).prefetch();
+      else if (height <= HOT_HEIGHT) for (let i: u32 = 0; i < count; i++) Prefetcher.path(i).branch.prefetch();
     }
   }
 
