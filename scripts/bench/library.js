@@ -9,11 +9,11 @@ import { ELEMENTS, prefill } from "./library-load.js";
 /**
  * @typedef {import("./library-worker.js").Job} Job
  * @typedef {import("pqbench").QueueName} QueueName
- * @typedef {{ name: string, peer: string, ours(): Promise<number>, theirs(): Promise<number> }} Case
+ * @typedef {import("./case.js").Case} Case
  */
 
 /**
- * Runs each job on a new worker, all starting once all are ready. Gives their operations per second.
+ * Runs each job on a new worker, all starting once all are ready. Gives their Mops/s.
  *
  * @param {Job[]} jobs
  * @returns {Promise<number>}
@@ -31,7 +31,7 @@ async function measure(jobs) {
     const start = performance.now();
     for (const worker of workers) worker.postMessage("start");
     const operations = (await replies()).reduce((sum, count) => sum + count);
-    return operations / ((performance.now() - start) / 1000);
+    return operations / (performance.now() - start) / 1000;
   } finally {
     await Promise.all(workers.map((worker) => worker.terminate()));
   }
@@ -45,6 +45,7 @@ async function measure(jobs) {
 function onOneThread(queue, load) {
   return {
     name: `library: ${queue}, 1 thread, ${load}`,
+    unit: "Mops/s",
     peer: "flatqueue",
     ours: () => {
       const shared = createQueue(queue, { threads: 1, capacity: ELEMENTS });
@@ -61,6 +62,7 @@ function onOneThread(queue, load) {
 function onTwoWorkers(queue) {
   return {
     name: `library: ${queue}, 2 workers, hold`,
+    unit: "Mops/s",
     peer: "flatqueue behind postMessage",
     ours: () => {
       const shared = createQueue(queue, { threads: 2, capacity: ELEMENTS });

@@ -1,0 +1,41 @@
+/**
+ * Each function makes one fresh run. Without a peer there is only `ours`.
+ *
+ * @typedef {object} Case
+ * @property {string} name
+ * @property {"Mops/s" | "s" | "ms" | "ns" | "MB"} unit
+ * @property {string} [peer]
+ * @property {() => Promise<number>} ours
+ * @property {() => Promise<number>} [theirs]
+ */
+
+/**
+ * The peers are paths of programs. `folder` is for scratch files.
+ *
+ * @typedef {{ seconds: number, folder: string } & Partial<Record<"multiqueue" | "klsm" | "analyzer" | "dijkstra", string>>} Settings
+ */
+
+/**
+ * Puts off preparing an input until a case needs it, and does it once.
+ *
+ * @template Value
+ * @param {() => Promise<Value>} make
+ * @returns {() => Promise<Value>}
+ */
+export function once(make) {
+  /** @type {Promise<Value> | undefined} */
+  let made;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+/**
+ * A module of the build, which may not exist yet when the types are checked.
+ *
+ * @param {string} module
+ */
+export function built(module) {
+  return import(new URL(`../../dist/${module}.js`, import.meta.url).href);
+}
