@@ -27,7 +27,10 @@ function parameterOption(name: string, owners: readonly { queue: string; paramet
 
 export function addQueueOptions(command: Command, threadsByDefault = "the allowed cores"): void {
   addAll(command, "Queues and threads:", [
-    listOption("--queue <names>", 'queues from "pqbench list", or all; klsm:k=4 sets one\'s own (default: multiqueue)'),
+    listOption(
+      "--queue <names>",
+      "queues from \"pqbench list\", all, or a plug-in's path; klsm:k=4 sets one's own (default: multiqueue)",
+    ),
     listOption("--threads <n>", `up to 1024 (default: ${threadsByDefault})`),
   ]);
   addAll(
@@ -51,6 +54,9 @@ export function addWorkloadOptions(command: Command, own: readonly Option[]): vo
 export function addRunOptions(command: Command, defaultReps: string, own: readonly Option[] = []): void {
   addAll(command, "Running:", [
     ...own,
+    listOption("--via-js [bool]", "call queues through JavaScript, to compare fairly with a JavaScript plug-in").preset(
+      "true",
+    ),
     listOption("--reps <n>", `repetitions, each on a fresh queue (default: ${defaultReps})`),
     listOption("--seed <n>", "(default: 1)"),
     listOption("--memory <size>", "the most that a run may use (default: 4GiB, or about half the machine's)"),

@@ -6,6 +6,7 @@ import { renderThroughput } from "../output/throughput-table.js";
 import type { Options } from "../plan/options.js";
 import type { Plan } from "../plan/plan.js";
 import { planQuality, planThroughput, type StressConfig } from "../plan/stress.js";
+import { loadPlugins } from "../plugin/load.js";
 import { outputOption, Session } from "./session.js";
 
 function warnOfUnusedKeys(session: Session, options: Options, plan: Plan<StressConfig>): void {
@@ -16,6 +17,7 @@ function warnOfUnusedKeys(session: Session, options: Options, plan: Plan<StressC
 
 export async function runThroughput(options: Options): Promise<number> {
   const session = new Session(options);
+  await loadPlugins(options);
   const plan = planThroughput(options, session.machine);
   warnOfUnusedKeys(session, options, plan);
   return session.publish(await session.execute(plan, throughput), renderThroughput);
@@ -23,6 +25,7 @@ export async function runThroughput(options: Options): Promise<number> {
 
 export async function runQuality(options: Options): Promise<number> {
   const session = new Session(options);
+  await loadPlugins(options);
   const plan = planQuality(options, session.machine);
   const log = outputOption(options, "log");
   requireDistinct([session.out, log]);

@@ -2,6 +2,7 @@ import { EXIT, Failure } from "../errors.js";
 import { renderVerify } from "../output/verify-report.js";
 import type { Options } from "../plan/options.js";
 import { planVerify } from "../plan/verify.js";
+import { loadPlugins } from "../plugin/load.js";
 import type { Result, Unmeasured, VerifyMetrics } from "../result/document.js";
 import { Crew } from "../run/crew.js";
 import { verify } from "../verify/verify.js";
@@ -9,20 +10,24 @@ import { Session } from "./session.js";
 
 export async function runVerify(options: Options): Promise<number> {
   const session = new Session(options);
+  await loadPlugins(options);
   const plan = planVerify(options);
   const results: Result<VerifyMetrics>[] = [];
   const unmeasured: Unmeasured[] = [];
+  const exitCodes: number[] = [];
   await session.interruptibly(async (bar) => {
     const crew = new Crew(session.machine);
     for (const [index, point] of plan.entries()) {
-      const { queue, params, threads, seed } = point.target;
+      const { queue, plugin, params, threads, seed } = point.target;
       try {
         results.push(await verify(crew, point, (done) => bar.follow(queue, () => (index + done()) / plan.length)));
       } catch (error) {
-        const { status, message: reason } = Failure.from(error);
+        const { status, exitCode, message: reason } = Failure.from(error);
+        exitCodes.push(exitCode);
         unmeasured.push({
           benchmark: "verify",
           queue,
+          ...(plugin && { plugin: plugin.path }),
           params,
           threads,
           mode: "simulated",
@@ -34,8 +39,8 @@ export async function runVerify(options: Options): Promise<number> {
     }
     await crew.dismiss();
   });
-  const hasFinding =
-    results.some(({ metrics }) => !metrics.passed) || unmeasured.some(({ status }) => status === "violation");
-  const exitCode = hasFinding ? EXIT.finding : unmeasured.length > 0 ? EXIT.unfinished : EXIT.done;
+  if (results.some(({ metrics }) => !metrics.passed)) exitCodes.push(EXIT.finding);
+  // A finding outranks a run that could not finish.
+  const exitCode = exitCodes.length > 0 ? Math.min(...exitCodes) : EXIT.done;
   return session.publish({ results, unmeasured, exitCode }, renderVerify);
 }

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { QUEUES } from "../catalog/queues.js";
 import type { QueueEntry } from "../catalog/types.js";
 import { packagePath } from "../package.js";
-import { steppedName } from "./modules.js";
+import { BRIDGE, steppedName } from "./modules.js";
 
 /** What to compile. Paths are relative to the package and use forward slashes. */
 export interface KernelSource {
@@ -73,15 +73,24 @@ export function queueSource(
 
 /** What the build compiles, by module name. */
 export function builtInSources(): Map<string, KernelSource> {
+  const queues = [...QUEUES, { name: BRIDGE, kernel: "bridge" }];
   return new Map([
     ["sequential", { entries: ["workloads/search/sequential.ts"], build: "timed", replacements: {} }],
     ["replay", { entries: ["analysis/kernel.ts"], build: "private", replacements: {} }],
-    ...QUEUES.map((entry) => [entry.name, queueSource(entry, "timed")] as const),
-    ...QUEUES.map((entry) => [steppedName(entry.name), queueSource(entry, "stepped")] as const),
+    ...queues.map((entry) => [entry.name, queueSource(entry, "timed")] as const),
+    ...queues.map((entry) => [steppedName(entry.name), queueSource(entry, "stepped")] as const),
   ]);
 }
 
-export async function compileKernel({ entries, build, replacements }: KernelSource): Promise<Uint8Array> {
+function readFromPackage(name: string): Promise<string | null> {
+  return readFile(resolve(packagePath(""), name), "utf8").catch(() => null);
+}
+
+/** `read` takes a path relative to the package, and gives null if there is no such file. */
+export async function compileKernel(
+  { entries, build, replacements }: KernelSource,
+  read = readFromPackage,
+): Promise<Uint8Array> {
   const { default: asc } = await import("assemblyscript/asc");
   const root = packagePath("");
   const files: Readonly<Record<string, string>> = { ...RUNTIME, ...replacements };
@@ -90,7 +99,7 @@ export async function compileKernel({ entries, build, replacements }: KernelSour
     [...entries, "--outFile", "out.wasm", "--baseDir", root, ...FLAGS[build].split(" ")],
     {
       async readFile(name) {
-        const text = files[name] ?? (await readFile(resolve(root, name), "utf8").catch(() => null));
+        const text = files[name] ?? (await read(name));
         // A trace names the functions on the stack, so in the stepped build they have to stay functions.
         return build === "stepped" && !PRIMITIVES.test(name) ? (text?.replaceAll("@inline", "") ?? null) : text;
       },

@@ -10,11 +10,20 @@ function stressCell({ metrics: { stressOperations, stressThreads } }: Row): stri
     : "";
 }
 
+function omissionNote({ queue, metrics: { omittedChecks } }: Row): string[] {
+  if (!omittedChecks) return [];
+  const reason =
+    "It is JavaScript, so schedules switch threads only between its operations, which overlap only on real threads.";
+  return [wrap(`Not checked for ${queue}: ${omittedChecks.join(", ")}. ${reason}`, 100)];
+}
+
 function violationReport({ queue, metrics: { violation } }: Row): string[] {
   if (!violation) return [];
   const { check, message, params, threads, trace, command, onRealThreads } = violation;
   const where = `${queueSpec(queue ?? "", params)} on ${threads} ${onRealThreads ? "real" : "virtual"} thread${threads === 1 ? "" : "s"}`;
-  const advice = onRealThreads ? "Real threads may not fail the same way twice. To try again:" : "To replay it:";
+  const onSchedule =
+    trace.length > 0 ? "To replay it:" : "The same schedule passed when it was repeated. To try again:";
+  const advice = onRealThreads ? "Real threads may not fail the same way twice. To try again:" : onSchedule;
   return [`${where} fails ${check}: ${message}`, trace.join("\n"), `${advice}\n  ${command}`].filter(Boolean);
 }
 
@@ -28,5 +37,5 @@ export function renderVerify({ results }: ResultDocument<VerifyMetrics>): string
     { title: "schedules", cell: ({ metrics }) => formatCount(metrics.schedules) },
     { title: "on real threads", align: "left", cell: stressCell },
   ]);
-  return [table, ...results.flatMap(violationReport)].join("\n\n");
+  return [table, ...new Set(results.flatMap(omissionNote)), ...results.flatMap(violationReport)].join("\n\n");
 }

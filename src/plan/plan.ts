@@ -19,6 +19,9 @@ const PAGE_SIZES = ["huge", "small"] as const;
 export interface Point<Config = BaseConfig> {
   readonly benchmark: string;
   readonly queue: string;
+
+  /** A plug-in's path. */
+  readonly plugin?: string;
   readonly params: Params;
   readonly threads: number;
   readonly mode: "threads" | "simulated";
@@ -43,6 +46,11 @@ export interface MachineDefaults {
   readonly memoryBytes: number;
 }
 
+/** Whether a point with this configuration runs the stepped build. */
+export function isInSteps(config: object): boolean {
+  return "interleave" in config && config.interleave === "steps";
+}
+
 /** The axes of `BaseConfig`, for a cross product. */
 export function baseAxes(options: Options, machine: MachineDefaults, defaultReps: number) {
   return {
@@ -54,7 +62,7 @@ export function baseAxes(options: Options, machine: MachineDefaults, defaultReps
 }
 
 /** Crosses a benchmark's configurations with the chosen queues and thread counts. */
-export function planPoints<Config>(
+export function planPoints<Config extends object>(
   benchmark: string,
   options: Options,
   machine: MachineDefaults,
@@ -68,13 +76,21 @@ export function planPoints<Config>(
   const plan = new Map<string, PlannedPoint<Config>>();
   for (const config of configs) {
     for (const choice of choices) {
-      const { entry, params } = choice;
+      const { entry, plugin, params } = choice;
       const byDefault = entry.guarantees.progress === "sequential" ? 1 : Math.min(machine.cores, LIMITS.threads);
       for (const threads of threadCounts ?? [byDefault]) {
-        const point: Point<Config> = { benchmark, queue: entry.name, params, threads, mode, config };
+        const point: Point<Config> = {
+          benchmark,
+          queue: entry.name,
+          ...(plugin && { plugin: plugin.path }),
+          params,
+          threads,
+          mode,
+          config,
+        };
         const key = JSON.stringify(point);
         const named = choice.named || plan.get(key)?.named === true;
-        plan.set(key, { point, named, obstacle: queueObstacle(choice, threads) ?? obstacleOf(point) });
+        plan.set(key, { point, named, obstacle: queueObstacle(choice, point) ?? obstacleOf(point) });
       }
     }
   }
@@ -84,7 +100,10 @@ export function planPoints<Config>(
   return points;
 }
 
-function queueObstacle({ entry, params }: QueueChoice, threads: number): string | undefined {
+function queueObstacle({ entry, plugin, params }: QueueChoice, { threads, config }: Point<object>): string | undefined {
+  if (isInSteps(config) && (plugin?.kind === "script" || params.viaJs)) {
+    return `${entry.name} is called through JavaScript, which cannot be stopped inside an operation. Leave out --interleave steps and --stall.`;
+  }
   if (entry.guarantees.progress === "sequential" && threads > 1) {
     return `${entry.name} is for one thread only. Use --threads 1.`;
   }

@@ -1,12 +1,14 @@
-import { findQueue, optionName, parameterOwners } from "../catalog/lookup.js";
-import { QUEUES } from "../catalog/queues.js";
+import { optionName, parameterOwners } from "../catalog/lookup.js";
 import type { Parameter, ParameterValue, Params, QueueEntry } from "../catalog/types.js";
 import { usageError } from "../errors.js";
+import type { Plugin } from "../plugin/plugin.js";
 import { listOption, type Options } from "./options.js";
+import { parseSpec, type Spec, VIA_JS } from "./queue-spec.js";
 import { crossProduct, parseParameter } from "./values.js";
 
 export interface QueueChoice {
   readonly entry: QueueEntry;
+  readonly plugin?: Plugin;
   readonly params: Params;
 
   /** Those of `params` that the user has set. */
@@ -16,33 +18,40 @@ export interface QueueChoice {
   readonly named: boolean;
 }
 
-interface Spec {
-  readonly entry: QueueEntry;
-  readonly own: ReadonlyMap<string, ParameterValue>;
-  readonly named: boolean;
-}
-
 /** Expands `--queue` and the parameter options into one choice per combination of values. */
 export function chooseQueues(options: Options): QueueChoice[] {
   const specs = (listOption(options, "queue", (item) => item) ?? ["multiqueue"]).flatMap(parseSpec);
-  for (const [name, owners] of parameterOwners()) {
-    const applies = specs.some(({ entry }) => entry.parameters.some((parameter) => parameter.name === name));
+  const owners = parameterOwners();
+  for (const [name, queues] of owners) {
+    const applies = specs.some((spec) => parametersOf(spec).some((parameter) => parameter.name === name));
     if (options[name] !== undefined && !applies) {
-      const queues = owners.map(({ queue }) => queue).join(", ");
-      throw usageError(`--${optionName(name)} applies to none of the chosen queues. It is a parameter of ${queues}.`);
+      const names = queues.map(({ queue }) => queue).join(", ");
+      throw usageError(`--${optionName(name)} applies to none of the chosen queues. It is a parameter of ${names}.`);
     }
   }
-  return specs.flatMap(({ entry, own, named }) => {
-    const axes = entry.parameters.map((parameter) => {
-      const values = valuesFromOptions(parameter, options);
-      const value = own.get(parameter.name);
-      return [parameter.name, value === undefined ? values : [value]] as const;
-    });
-    const isGiven = ([name]: readonly [string, ParameterValue]): boolean =>
-      own.has(name) || options[name] !== undefined;
-    return crossProduct<Params>(Object.fromEntries(axes)).map((params) => {
-      return { entry, params, given: Object.fromEntries(Object.entries(params).filter(isGiven)), named };
-    });
+  // A plug-in's parameter may share its name with an option that means something else, such as --seed.
+  const parameterOptions = Object.fromEntries([...owners.keys(), VIA_JS.name].map((name) => [name, options[name]]));
+  return specs.flatMap((spec) => choicesFor(spec, parameterOptions));
+}
+
+function parametersOf({ entry, optional }: Spec): Parameter[] {
+  return [...entry.parameters, ...optional];
+}
+
+function choicesFor(spec: Spec, options: Options): QueueChoice[] {
+  const { entry, plugin, optional, own, named } = spec;
+  const isGiven = (name: string): boolean => own.has(name) || options[name] !== undefined;
+  const axes = [
+    ...parametersOf(spec)
+      .filter((parameter) => isGiven(parameter.name) || !optional.includes(parameter))
+      .map((parameter) => [parameter.name, valuesFromOptions(parameter, options)] as const),
+    ...[...own].map(([name, value]) => [name, [value]] as const),
+  ];
+  return crossProduct<Params>(Object.fromEntries(axes)).map(({ viaJs, ...rest }) => {
+    // A JavaScript plug-in is called that way in any case.
+    const params = { ...rest, ...(viaJs === true && plugin?.kind !== "script" && { viaJs }) };
+    const given = Object.fromEntries(Object.entries(params).filter(([name]) => isGiven(name)));
+    return { entry, plugin, params, given, named };
   });
 }
 
@@ -50,31 +59,4 @@ function valuesFromOptions(parameter: Parameter, options: Options): ParameterVal
   return (
     listOption(options, parameter.name, (item, what) => parseParameter(item, what, parameter)) ?? [parameter.default]
   );
-}
-
-/** `all`, `klsm` or `multiqueue:c=2:stickiness=8`. */
-function parseSpec(text: string): Spec[] {
-  const [name = "", ...settings] = text.split(":");
-  if (name === "all") {
-    if (settings.length > 0) throw usageError(`--queue ${text}: give parameters for "all" as options, such as --k 4`);
-    return QUEUES.map((entry) => ({ entry, own: new Map(), named: false }));
-  }
-  if (/^\d+$/.test(name)) {
-    throw usageError(`--queue: "${name}" is not a queue. For several values of a parameter use its option: --k 4,16`);
-  }
-  const entry = findQueue(name);
-  const own = new Map<string, ParameterValue>();
-  for (const setting of settings) {
-    const [key, given, ...extra] = setting.split("=");
-    const parameter = entry.parameters.find(({ name }) => key === name || key === optionName(name));
-    if (!parameter) {
-      const known = entry.parameters.map(({ name }) => optionName(name)).join(", ") || "none";
-      throw usageError(`--queue ${text}: ${name} has no parameter "${key}". Its parameters: ${known}.`);
-    }
-    const value = given ?? (parameter.type === "flag" ? "true" : undefined);
-    if (value === undefined || extra.length > 0) throw usageError(`--queue ${text}: write ${key}=VALUE`);
-    if (own.has(parameter.name)) throw usageError(`--queue ${text}: ${key} is set twice`);
-    own.set(parameter.name, parseParameter(value, `${key} in --queue ${text}`, parameter));
-  }
-  return [{ entry, own, named: true }];
 }

@@ -1,7 +1,7 @@
 // Plans for the two benchmarks that run a synthetic workload.
 
-import { findQueue } from "../catalog/lookup.js";
 import { usageError } from "../errors.js";
+import { entryFor } from "../plugin/registry.js";
 import { LIMITS } from "./limits.js";
 import { choicesOption, countsOption, listOption, type Options, textOption } from "./options.js";
 import { type BaseConfig, baseAxes, type MachineDefaults, type Plan, type Point, planPoints } from "./plan.js";
@@ -97,9 +97,10 @@ function configsOf(
   );
 }
 
-function obstacleOf({ queue, params, config, threads }: StressPoint): string | undefined {
+function obstacleOf(point: StressPoint): string | undefined {
+  const { queue, params, config, threads } = point;
   const size = expectedSize(phasesOf(config, threads));
-  const capacity = findQueue(queue).capacity?.(params) ?? Infinity;
+  const capacity = entryFor(point).capacity?.(params) ?? Infinity;
   if (size > capacity)
     return `${queue} holds ${capacity} elements, but this run needs room for ${size}. Raise --capacity.`;
   if (config.workload === "monotonic" && config.prefill === 0) {

@@ -20,7 +20,14 @@ export interface VerifyPoint {
 export function planVerify(options: Options): VerifyPoint[] {
   const choices = chooseQueues(options);
   const required = choicesOption(options, "require", REQUIREMENTS) ?? [];
-  for (const { entry, params } of choices) {
+  for (const { entry, plugin, params } of choices) {
+    if (params.viaJs)
+      throw usageError("via-js is for comparing speeds. verify checks a queue as it is, so leave it out.");
+    if (plugin?.kind === "script" && required.includes("lock-free")) {
+      throw usageError(
+        `--require lock-free freezes a thread inside an operation, which JavaScript does not allow. Write ${entry.name} as a kernel plug-in.`,
+      );
+    }
     const conflict = entry.conflict?.(params);
     if (conflict) throw usageError(conflict);
   }
@@ -28,7 +35,8 @@ export function planVerify(options: Options): VerifyPoint[] {
   if (token !== undefined) {
     const work = replayFor(token, choices);
     const { params, threads } = work.scenario;
-    return [{ target: { queue: (choices[0] as QueueChoice).entry.name, params, threads, required, seed: 1 }, work }];
+    const { entry, plugin } = choices[0] as QueueChoice;
+    return [{ target: { queue: entry.name, plugin, params, threads, required, seed: 1 }, work }];
   }
   return crossProduct({
     choice: choices,
@@ -38,6 +46,7 @@ export function planVerify(options: Options): VerifyPoint[] {
   }).map(({ choice, threads, seed, work }) => ({
     target: {
       queue: choice.entry.name,
+      plugin: choice.plugin,
       params: choice.given,
       threads: threadsFor(choice, threads, required),
       required,
@@ -66,10 +75,12 @@ function threadsFor(
 function replayFor(token: string, choices: readonly QueueChoice[]): Replay {
   const [choice, ...others] = choices;
   if (!choice || others.length > 0) throw usageError("--replay repeats one schedule, so it takes one queue");
-  const { entry } = choice;
+  const { entry, plugin } = choice;
   const { scenario, schedule } = decodeToken(token);
   for (const [name, value] of Object.entries(scenario.params)) {
     const parameter = entry.parameters.find((candidate) => candidate.name === name);
+    // A JavaScript plug-in may have been given settings that it does not declare.
+    if (!parameter && plugin?.kind === "script" && (name === "capacity" || !plugin.declaration.parameters)) continue;
     if (!parameter) throw usageError(`this token is not for ${entry.name}. Give the --queue that it was printed with.`);
     parseParameter(String(value), `${optionName(name)} in the token`, parameter);
   }

@@ -18,13 +18,16 @@ export interface Environment {
   readonly date: string;
 }
 
-/** Why a figure should not be read as one from dedicated cores. */
-export type Label = "simulated" | "oversubscribed" | "unpinned";
+/** Why a figure should not be read as one from dedicated cores or, with `via-js`, from an inlined queue. */
+export type Label = "simulated" | "oversubscribed" | "unpinned" | "via-js";
 
 /** What was measured. The replay of a log knows no queue, threads or mode, and has null for them. */
 export interface Subject {
   readonly benchmark: string;
   readonly queue: string | null;
+
+  /** A plug-in's path: absolute, or relative to where the command ran. */
+  readonly plugin?: string;
   readonly params: Params;
   readonly threads: number | null;
   readonly mode: "threads" | "simulated" | null;
@@ -131,6 +134,9 @@ export interface VerifyMetrics {
 
   /** The checks that held or, after a violation, the one that did not. */
   readonly checks: readonly string[];
+
+  /** For a JavaScript plug-in: the checks that would need to see inside its operations. */
+  readonly omittedChecks?: readonly string[];
   readonly schedules: number;
   readonly stressOperations: number;
   readonly stressThreads: readonly number[];

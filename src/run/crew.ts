@@ -1,9 +1,10 @@
+import { setTimeout } from "node:timers/promises";
 import { Piscina } from "piscina";
 import { Failure } from "../errors.js";
 import { createMemory } from "../kernel/memory.js";
 import { packagePath } from "../package.js";
 import type { BaseConfig } from "../plan/plan.js";
-import { preferHugePages, releasePages } from "../system/libc.js";
+import { exitAtOnce, preferHugePages, releasePages } from "../system/libc.js";
 import type { Machine } from "../system/machine.js";
 import type { TaskInput, TaskName, TaskOutput } from "./tasks.js";
 import type { Reply } from "./worker.js";
@@ -11,19 +12,28 @@ import type { Reply } from "./worker.js";
 /** What an idle worker takes, with some margin. */
 const WORKER_BYTES = 14 * 2 ** 20;
 
+/** A worker that is blocked in a system call cannot be terminated. After this long it is left behind. */
+const DISMISSAL_MILLISECONDS = { least: 5000, perWorker: 100 };
+
 /** The workers and the shared memory that successive repetitions reuse. */
 export class Crew {
   private pool: Piscina | undefined;
-  private memory: { readonly bytes: number; readonly memory: WebAssembly.Memory } | undefined;
+  private dismissal: Promise<void> = Promise.resolve();
+  private readonly memories = new Map<string, { readonly bytes: number; readonly memory: WebAssembly.Memory }>();
 
   constructor(readonly machine: Machine) {}
 
-  /** Memory for a new queue. Where the system allows, none of its pages has been touched. */
-  freshMemory({ memoryBytes: bytes, pages }: Pick<BaseConfig, "memoryBytes" | "pages">): WebAssembly.Memory {
-    if (this.memory) releasePages(this.memory.memory);
-    if (this.memory?.bytes !== bytes) this.memory = { bytes, memory: createMemory(bytes, { shared: true }) };
-    preferHugePages(this.memory.memory, pages === "huge");
-    return this.memory.memory;
+  /** Memory for a new queue. Where the system allows, none of its pages has been touched. Each `use` has its own. */
+  freshMemory(
+    { memoryBytes: bytes, pages }: Pick<BaseConfig, "memoryBytes" | "pages">,
+    use = "workload",
+  ): WebAssembly.Memory {
+    const last = this.memories.get(use);
+    if (last) releasePages(last.memory);
+    const memory = last?.bytes === bytes ? last.memory : createMemory(bytes, { shared: true });
+    this.memories.set(use, { bytes, memory });
+    preferHugePages(memory, pages === "huge");
+    return memory;
   }
 
   /**
@@ -54,7 +64,16 @@ export class Crew {
   async dismiss(): Promise<void> {
     const pool = this.pool;
     this.pool = undefined;
-    await pool?.destroy();
+    if (pool) this.dismissal = this.terminate(pool);
+    await this.dismissal;
+  }
+
+  private async terminate(pool: Piscina): Promise<void> {
+    const patience = DISMISSAL_MILLISECONDS.least + DISMISSAL_MILLISECONDS.perWorker * pool.maxThreads;
+    if (await Promise.race([pool.destroy().then(() => true), setTimeout(patience, false, { ref: false })])) return;
+    // What is left behind may yet write to its memory, and an orderly exit would wait for it.
+    this.memories.clear();
+    if (!process.listeners("exit").includes(exitAtOnce)) process.once("exit", exitAtOnce);
   }
 
   private async poolFor(workers: number): Promise<Piscina> {

@@ -1,9 +1,11 @@
 import { EXIT, Failure } from "../errors.js";
-import type { BaseConfig, Plan, PlannedPoint, Point } from "../plan/plan.js";
+import { type BaseConfig, isInSteps, type Plan, type PlannedPoint, type Point } from "../plan/plan.js";
+import { preparePlugin } from "../plugin/load.js";
 import type { Label, Result, Unmeasured } from "../result/document.js";
 import type { Machine } from "../system/machine.js";
 import { Crew } from "./crew.js";
 import { createGauge, type Gauge } from "./gauge.js";
+import { isViaJs } from "./provision.js";
 
 export interface Sample {
   /** Absent from a simulation. */
@@ -63,6 +65,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
     for (const progress of this.points) if (progress.obstacle !== undefined) settle(progress);
     const runnable = this.points.filter(({ obstacle }) => obstacle === undefined);
     const total = runnable.reduce((sum, { point }) => sum + point.config.reps, 0);
+    for (const { point } of runnable) await preparePlugin(point, isInSteps(point.config));
     for (const { point } of runnable) await this.benchmark.load?.(crew, point);
     let finished = 0;
     for (let repetition = 0; finished < total; repetition++) {
@@ -120,10 +123,12 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
     if (samples.length < point.config.reps) {
       warnings.push(`interrupted after ${samples.length} of ${point.config.reps} repetitions`);
     }
+    const labels: Label[] = caveats.map(({ label }) => label);
+    if (isViaJs(point)) labels.push("via-js");
     return {
       ...point,
       metrics,
-      labels: point.mode === "simulated" ? ["simulated"] : caveats.map(({ label }) => label),
+      labels: point.mode === "simulated" ? ["simulated"] : labels,
       warnings: [...caveats.map(({ warning }) => warning), ...warnings],
     };
   }

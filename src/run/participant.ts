@@ -1,13 +1,14 @@
-import { instantiate, type Kernel, type QueueExports } from "../kernel/instance.js";
+import type { QueueExports } from "../kernel/instance.js";
 import type { KeyRule, Phase } from "../plan/workloads.js";
 import { LedgerView } from "./ledger.js";
+import { instantiateQueue, pulseOf, type QueueKernel } from "./queue-kernel.js";
 import { kernelSeed } from "./seeds.js";
 
 const DRAIN_BATCH = 4096;
 
 /** One repetition of a stress workload. It survives postMessage. */
 export interface StressRun {
-  readonly kernel: Kernel;
+  readonly kernel: QueueKernel;
   readonly threads: number;
   readonly keys: KeyRule;
   readonly phases: readonly Phase[];
@@ -20,12 +21,14 @@ export interface StressRun {
 export class Participant {
   readonly exports: QueueExports;
   readonly ledger: LedgerView;
+  readonly pulse: (() => void) | undefined;
 
   /** `shared` is what the kernel's `create` returned. */
   constructor(run: StressRun, shared: number, thread: number, clockOrigin?: bigint) {
     const seedFor = (stream: string): bigint => kernelSeed(run.seed, run.repetition, thread, stream);
     const { base, step, spread } = run.keys;
-    this.exports = instantiate(run.kernel, { clockOrigin });
+    this.pulse = pulseOf(run.kernel, thread);
+    this.exports = instantiateQueue(run.kernel, { clockOrigin });
     this.exports.attach(shared, thread, run.threads, seedFor("queue"));
     this.ledger = new LedgerView(
       run.kernel.memory,
@@ -35,6 +38,6 @@ export class Participant {
 
   /** Empties this thread's share of the queue. Gives up on a broken one that yields more than it held. */
   drain(held: number): void {
-    for (let drained = 0; drained <= held && this.exports.drain(DRAIN_BATCH); ) drained += DRAIN_BATCH;
+    for (let drained = 0; drained <= held && this.exports.drain(DRAIN_BATCH); drained += DRAIN_BATCH) this.pulse?.();
   }
 }

@@ -1,15 +1,17 @@
-// One repetition of a stress workload on real threads.
+// One repetition of a stress workload.
 
-import { instantiate } from "../kernel/instance.js";
-import { loadModule, steppedName } from "../kernel/modules.js";
+import { isInSteps } from "../plan/plan.js";
 import type { StressPoint } from "../plan/stress.js";
 import { expectedSize, keyRuleOf, phasesOf } from "../plan/workloads.js";
+import { workloadCapacity } from "../plugin/capacity.js";
+import type { Replay } from "../replay/replayer.js";
 import { Control } from "./control.js";
 import type { Crew } from "./crew.js";
 import type { Gauge } from "./gauge.js";
 import type { LatencyCounts } from "./latency.js";
 import { requireConservation, sumLedgers } from "./ledger.js";
 import type { StressRun } from "./participant.js";
+import { claimedBytes, create, kernelFor, supervised } from "./provision.js";
 import type { LogRegion } from "./thread-log.js";
 import type { PhaseReport } from "./thread-task.js";
 
@@ -27,14 +29,14 @@ export interface Repetition {
 }
 
 export function prepareRun(crew: Crew, point: StressPoint, repetition: number): StressRun {
-  const { config, params, threads } = point;
-  const module = loadModule(config.interleave === "steps" ? steppedName(point.queue) : point.queue);
-  const kernel = { module, memory: crew.freshMemory(config), params };
+  const { config, threads, mode } = point;
+  const phases = phasesOf(config, threads);
+  const use = { inSteps: isInSteps(config), isSimulated: mode === "simulated", capacity: workloadCapacity(phases) };
   return {
-    kernel,
+    kernel: kernelFor(crew, { ...point, ...use }, config),
     threads,
     keys: keyRuleOf(config),
-    phases: phasesOf(config, threads),
+    phases,
     latency: config.latency,
     seed: config.seed,
     repetition,
@@ -43,15 +45,21 @@ export function prepareRun(crew: Crew, point: StressPoint, repetition: number): 
 
 /** Builds a queue, runs the phases on it, drains it, and checks that what went in came out. */
 export async function runOnThreads(crew: Crew, run: StressRun, gauge: Gauge, log?: LogRegion): Promise<Repetition> {
-  const creator = instantiate(run.kernel);
+  const { threads } = run;
   const arenaEnd = log?.start ?? run.kernel.memory.buffer.byteLength;
-  const shared = creator.create(run.threads, arenaEnd, expectedSize(run.phases));
-  const common = { run, shared, gauge, log, cpus: crew.machine.cpus, clockOrigin: process.hrtime.bigint() };
+  const creation = create(crew, { kernel: run.kernel, threads, arenaEnd, expectedSize: expectedSize(run.phases) });
+  const { kernel, shared } = await supervised(crew, run.kernel, 1, creation);
+  const common = {
+    run: { ...run, kernel },
+    shared,
+    gauge,
+    log,
+    cpus: crew.machine.cpus,
+    clockOrigin: process.hrtime.bigint(),
+  };
   const control = Control.allocate();
-  const reports = await crew.runAll(
-    "thread",
-    Array.from({ length: run.threads }, (_, thread) => ({ ...common, control, thread })),
-  );
+  const tasks = Array.from({ length: threads }, (_, thread) => ({ ...common, control, thread }));
+  const reports = await supervised(crew, kernel, threads, crew.runAll("thread", tasks));
   requireConservation(reports.map(({ ledger }) => ledger));
   const phases = run.phases.map((_, index) => {
     const parts = reports.map(({ phases }) => phases[index] as PhaseReport);
@@ -63,9 +71,21 @@ export async function runOnThreads(crew: Crew, run: StressRun, gauge: Gauge, log
   return {
     pinned: reports.every(({ pinned }) => pinned),
     phases: phases.slice(1),
-    queueBytes: creator.arenaTop(),
+    queueBytes: claimedBytes(kernel),
     latencies: reports.flatMap(({ latency }) => latency ?? []),
   };
+}
+
+export function runSimulated(
+  crew: Crew,
+  point: StressPoint,
+  repetition: number,
+  gauge: Gauge,
+  logPath?: string,
+): Promise<Replay> {
+  const { interleave, stallSteps } = point.config;
+  const run = prepareRun(crew, point, repetition);
+  return supervised(crew, run.kernel, 1, crew.runOne("simulate", { run, gauge, logPath, interleave, stallSteps }));
 }
 
 /** Runs the point's queue briefly on scratch state, so that no repetition pays for compiling anything. */

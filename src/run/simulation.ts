@@ -1,4 +1,3 @@
-import { instantiate } from "../kernel/instance.js";
 import type { Interleaving } from "../plan/stress.js";
 import { expectedSize, mixOf, type Phase, quotaOf } from "../plan/workloads.js";
 import type { Replay } from "../replay/replayer.js";
@@ -6,6 +5,7 @@ import type { Gauge } from "./gauge.js";
 import { requireConservation, sumLedgers } from "./ledger.js";
 import { Participant, type StressRun } from "./participant.js";
 import { QualitySink } from "./quality-sink.js";
+import { instantiateQueue } from "./queue-kernel.js";
 import { generatorFor } from "./seeds.js";
 import { StreamingLog, TURNS_PER_READING } from "./streaming-log.js";
 import { SteppedThread, type VirtualThread, WholeThread } from "./virtual-thread.js";
@@ -30,6 +30,8 @@ class Simulation {
   private readonly random: () => number;
   private readonly sink: QualitySink;
   private readonly log: StreamingLog;
+  private readonly pulse: Participant["pulse"];
+  private lastProgress = 0;
 
   constructor(private readonly task: SimulationTask) {
     const { run } = task;
@@ -37,8 +39,9 @@ class Simulation {
     this.random = generatorFor(run.seed, run.repetition, "scheduler");
     this.sink = new QualitySink(task.logPath);
     this.log = new StreamingLog(run.kernel.memory, this.sink, inSteps);
-    const shared = instantiate(run.kernel).create(run.threads, this.log.start, expectedSize(run.phases));
+    const shared = instantiateQueue(run.kernel).create(run.threads, this.log.start, expectedSize(run.phases));
     this.participants = Array.from({ length: run.threads }, (_, thread) => new Participant(run, shared, thread));
+    this.pulse = this.participants[0]?.pulse;
     this.log.attach(this.participants.map(({ exports }) => exports));
     this.threads = this.participants.map(({ exports }) =>
       inSteps ? new SteppedThread(exports) : new WholeThread(exports),
@@ -62,6 +65,7 @@ class Simulation {
     for (const [thread, { exports }] of participants.entries()) exports.beginPhase(mixOf(phase, thread));
     for (let done = 0; done < (phase.operations ?? 0); done++) {
       (participants[done % participants.length] as Participant).exports.runOrdered(1);
+      this.pulse?.();
       if (done % TURNS_PER_READING === 0) this.log.read(Infinity);
     }
     this.log.read(Infinity);
@@ -81,9 +85,21 @@ class Simulation {
       }
       this.runTurns(active, target);
       this.task.gauge[0] = this.log.deletes / target;
+      if (this.pulse && this.hasProgressed(phase)) this.pulse();
     }
     for (const thread of active) thread.finishUp();
     while (active.length > 0) this.runTurns(active, target);
+  }
+
+  /** Turns go on in a deadlock too, so what counts is the operations that bring the phase to its end. */
+  private hasProgressed({ deletes }: Phase): boolean {
+    const before = this.lastProgress;
+    this.lastProgress =
+      deletes === undefined
+        ? sumLedgers(this.participants.map(({ ledger }) => ledger.read())).inserts
+        : this.log.deletes;
+    const [first] = this.threads;
+    return this.lastProgress !== before || (first instanceof SteppedThread && first.isStalled);
   }
 
   private runTurns(active: VirtualThread[], target: number): void {

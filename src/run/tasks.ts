@@ -1,8 +1,23 @@
+import type { Bridge } from "../plugin/bridge.js";
+
 /** Makes a task of one function of a module, which is loaded only when the task first runs. */
 function from<Module, Input, Output>(load: () => Promise<Module>, pick: (module: Module) => (input: Input) => Output) {
   return async (input: Input): Promise<Awaited<Output>> => await pick(await load())(input);
 }
 
+/** The same for a task that runs a queue. If that is a JavaScript plug-in, it is imported first. */
+function withQueue<Module, Input, Output>(
+  load: () => Promise<Module>,
+  pick: (module: Module) => (input: Input) => Output,
+  bridgeOf: (input: Input) => Bridge | undefined,
+) {
+  return async (input: Input): Promise<Awaited<Output>> => {
+    await (await queueKernel()).importBehind(bridgeOf(input));
+    return await from(load, pick)(input);
+  };
+}
+
+const queueKernel = () => import("./queue-kernel.js");
 const search = () => import("../search/tasks.js");
 
 /**
@@ -10,25 +25,38 @@ const search = () => import("../search/tasks.js");
  * thread free for Ctrl-C. Each loads its own code, so that a thousand workers stay small.
  */
 export const TASKS = {
-  thread: from(
+  inspectScript: from(
+    () => import("../plugin/script.js"),
+    (module) => module.inspectScript,
+  ),
+  create: withQueue(
+    queueKernel,
+    (module) => module.createQueue,
+    ({ kernel }) => kernel.bridge,
+  ),
+  thread: withQueue(
     () => import("./thread-task.js"),
     (module) => module.runThread,
+    ({ run }) => run.kernel.bridge,
   ),
-  simulate: from(
+  simulate: withQueue(
     () => import("./simulation.js"),
     (module) => module.simulate,
+    ({ run }) => run.kernel.bridge,
   ),
   replay: from(
     () => import("./quality-sink.js"),
     (module) => module.replayThreadLog,
   ),
-  explore: from(
+  explore: withQueue(
     () => import("../verify/explore.js"),
     (module) => module.explore,
+    ({ bridge }) => bridge,
   ),
-  stress: from(
+  stress: withQueue(
     () => import("../verify/stress-task.js"),
     (module) => module.stressThread,
+    ({ kernel }) => kernel.bridge,
   ),
   loadGraph: from(
     () => import("../graph/load.js"),
@@ -39,9 +67,21 @@ export const TASKS = {
     (module) => module.loadInstance,
   ),
   solveSequentially: from(search, (module) => module.solveSequentially),
-  prepareSearch: from(search, (module) => module.prepare),
-  searchThread: from(search, (module) => module.searchThread),
-  simulateSearch: from(search, (module) => module.simulateSearch),
+  prepareSearch: withQueue(
+    search,
+    (module) => module.prepare,
+    ({ kernel }) => kernel.bridge,
+  ),
+  searchThread: withQueue(
+    search,
+    (module) => module.searchThread,
+    ({ kernel }) => kernel.bridge,
+  ),
+  simulateSearch: withQueue(
+    search,
+    (module) => module.simulateSearch,
+    ({ kernel }) => kernel.bridge,
+  ),
   checkAnswer: from(search, (module) => module.checkAnswer),
 };
 

@@ -88,7 +88,7 @@ export function runThread(task: ThreadTask): ThreadReport {
 
 function runPhase(
   task: ThreadTask,
-  { exports, ledger }: Participant,
+  { exports, ledger, pulse }: Participant,
   control: Control,
   phase: Phase,
   runBatch: (operations: number) => number,
@@ -110,6 +110,8 @@ function runPhase(
     batch = now - seconds > BATCH.longSeconds ? Math.max(BATCH.least, batch >> 2) : Math.min(BATCH.most, 2 * batch);
     seconds = now;
     done = seconds / limit;
+    // A phase that waits for deletes gets nowhere while they all fail.
+    if (phase.deletes === undefined || ledger.deletes > counted) pulse?.();
     if (phase.deletes !== undefined) {
       done = control.addDeletes(ledger.deletes - counted) / phase.deletes;
       counted = ledger.deletes;

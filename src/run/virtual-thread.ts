@@ -68,8 +68,12 @@ export class SteppedThread implements VirtualThread {
     this.patience = STALL_PATIENCE;
   }
 
+  get isStalled(): boolean {
+    return this.stallSteps > 0 && this.patience === 0;
+  }
+
   takeTurn(): boolean {
-    if (this.stallSteps > 0 && this.patience === 0) {
+    if (this.isStalled) {
       this.stallSteps--;
       return true;
     }

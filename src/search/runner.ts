@@ -1,10 +1,13 @@
 import { Failure } from "../errors.js";
-import { loadModule, steppedName } from "../kernel/modules.js";
 import type { BaseConfig, Point } from "../plan/plan.js";
+import { requireEmptied } from "../plugin/bridge.js";
+import { KNAPSACK_CAPACITY, pathsCapacity } from "../plugin/capacity.js";
 import type { SearchMetrics } from "../result/document.js";
 import { Control } from "../run/control.js";
 import type { Crew } from "../run/crew.js";
-import type { Gauge } from "../run/gauge.js";
+import { createGauge, type Gauge } from "../run/gauge.js";
+import { kernelFor, supervised } from "../run/provision.js";
+import { runSimulated } from "../run/repetition.js";
 import { summarize } from "../statistics/summary.js";
 import type { Problem } from "./problem.js";
 import type { Work } from "./tasks.js";
@@ -18,10 +21,26 @@ export interface SearchSample extends Work {
 }
 
 const OUT_OF_MEMORY =
-  "outgrew its memory or the queue's capacity. Try a smaller input or a queue with a stricter order. --memory goes up to 4GiB.";
+  "outgrew its memory or the queue's capacity. Try a smaller input, a queue with a stricter order or, if it has one, a larger --capacity. --memory goes up to 4GiB.";
 
 export const SEARCH_OVERSUBSCRIPTION =
   "they take turns, so time and extra work mostly reflect the OS scheduler. Try --simulate.";
+
+/** A search takes values for nodes and addresses, so a plug-in must first show that it returns what it was given. */
+async function screen(crew: Crew, point: Point<SearchConfig>): Promise<void> {
+  const { reps, seed, memoryBytes, pages } = point.config;
+  const config = {
+    workload: "uniform",
+    keys: "uniform",
+    prefill: 100,
+    deletes: 2000,
+    reps,
+    seed,
+    memoryBytes,
+    pages,
+  } as const;
+  await runSimulated(crew, { ...point, mode: "simulated", config }, -1, createGauge());
+}
 
 async function explainingLimits<Value>(subject: string, work: Promise<Value>): Promise<Value> {
   try {
@@ -52,7 +71,7 @@ export class SearchRunner {
     repetition: number,
     gauge: Gauge,
   ): Promise<SearchSample> {
-    const { config, params, threads } = point;
+    const { config, threads } = point;
     const isSimulated = point.mode === "simulated";
     const reference = await this.solve(crew, problem, config);
     const key = `${repetition}/${config.pages}`;
@@ -62,11 +81,9 @@ export class SearchRunner {
     this.baselines.set(key, sequential);
 
     const inSteps = config.interleave === "steps";
-    const kernel = {
-      module: loadModule(inSteps ? steppedName(point.queue) : point.queue),
-      memory: crew.freshMemory(config),
-      params,
-    };
+    if (point.plugin && repetition === 0) await explainingLimits("the search", screen(crew, point));
+    const capacity = "graph" in problem ? pathsCapacity(problem.graph.arcs.length / 2) : KNAPSACK_CAPACITY;
+    const kernel = kernelFor(crew, { ...point, inSteps, isSimulated, isSearch: true, capacity }, config);
     const task = { problem, kernel, threads, seed: config.seed, repetition, expectedNodes: reference.processed, gauge };
     const onThreads = async (): Promise<Work[]> => {
       const common = {
@@ -80,10 +97,9 @@ export class SearchRunner {
         Array.from({ length: threads }, (_, thread) => ({ ...common, thread })),
       );
     };
-    const parts = await explainingLimits(
-      "the search",
-      isSimulated ? crew.runOne("simulateSearch", { ...task, inSteps }) : onThreads(),
-    );
+    const work = isSimulated ? crew.runOne("simulateSearch", { ...task, inSteps }) : onThreads();
+    const parts = await explainingLimits("the search", supervised(crew, kernel, isSimulated ? 1 : threads, work));
+    if (kernel.bridge) requireEmptied(kernel.bridge);
     await crew.runOne("checkAnswer", { problem, memory: kernel.memory, expected: reference.answer });
     return {
       // The first thread to see the end marks it. Others may be asleep.

@@ -2,10 +2,11 @@
 
 import { Failure } from "../errors.js";
 import { sharedWords } from "../graph/graph.js";
-import { instantiate, type Kernel, STATUS } from "../kernel/instance.js";
+import { instantiate, STATUS } from "../kernel/instance.js";
 import { loadModule } from "../kernel/modules.js";
 import { Control, secondsSince } from "../run/control.js";
 import type { Gauge } from "../run/gauge.js";
+import { instantiateQueue, pulseOf, type QueueKernel } from "../run/queue-kernel.js";
 import { generatorFor, kernelSeed } from "../run/seeds.js";
 import { whilePinned } from "../run/thread-task.js";
 import type { SearchExports, SequentialExports } from "./exports.js";
@@ -32,7 +33,7 @@ export interface SequentialTask {
 
 export interface SearchTask {
   readonly problem: Problem;
-  readonly kernel: Kernel;
+  readonly kernel: QueueKernel;
   readonly threads: number;
   readonly seed: number;
   readonly repetition: number;
@@ -44,6 +45,8 @@ export interface SearchTask {
 
 /** What `prepare` has built. */
 export interface Roots {
+  /** Behind the bridge, the queue is part of this. */
+  readonly kernel: QueueKernel;
   readonly queue: number;
   readonly search: number;
 }
@@ -81,24 +84,38 @@ export function solveSequentially({
 
 export function prepare({ problem, kernel, threads }: SearchTask): Roots {
   const placement = new Placement(problem, kernel.memory);
-  const creator = instantiate(kernel) as SearchExports;
+  const creator = instantiateQueue(kernel) as SearchExports;
   placement.install();
-  return { queue: creator.create(threads, placement.arenaEnd, 0), search: creator.createSearch() };
+  return { kernel, queue: creator.create(threads, placement.arenaEnd, 0), search: creator.createSearch() };
 }
 
 function join(task: SearchTask, roots: Roots, thread: number): SearchExports {
-  const kernel = instantiate(task.kernel) as SearchExports;
+  const kernel = instantiateQueue(roots.kernel) as SearchExports;
   kernel.attach(roots.queue, thread, task.threads, kernelSeed(task.seed, task.repetition, thread, "queue"));
   new Placement(task.problem, task.kernel.memory).join(kernel, roots.search);
   return kernel;
+}
+
+/** Idle threads keep taking turns, so the watchdog hears only of elements that have been dealt with. */
+function progressReporter(task: SearchTask, thread: number, kernels: readonly SearchExports[]): () => void {
+  const pulse = pulseOf(task.kernel, thread);
+  let last = 0;
+  return () => {
+    if (!pulse) return;
+    const done = kernels.reduce((sum, kernel) => sum + kernel.processedCount() + kernel.discardedCount(), 0);
+    if (done !== last) pulse();
+    last = done;
+  };
 }
 
 export function searchThread(task: SearchThreadTask): Work {
   return whilePinned(task.thread, task.cpus, (pinned) => {
     const kernel = join(task, task.roots, task.thread);
     const control = new Control(task.control, task.threads);
+    const report = progressReporter(task, task.thread, [kernel]);
     const start = control.start();
     while (kernel.search(BATCH)) {
+      report();
       if (task.thread === 0) task.gauge[0] = (task.threads * kernel.processedCount()) / task.expectedNodes;
     }
     return {
@@ -116,11 +133,13 @@ export function simulateSearch(task: SearchTask & { readonly inSteps: boolean })
   const kernels = Array.from({ length: task.threads }, (_, thread) => join(task, roots, thread));
   const random = generatorFor(task.seed, task.repetition, "scheduler");
   const active = kernels.map((kernel) => (task.inSteps ? steppedTurns(kernel) : kernel.searchTurn));
+  const report = progressReporter(task, 0, kernels);
   for (let turns = 0; active.length > 0; turns++) {
     const index = Math.floor(random() * active.length);
     if (!(active[index] as () => number)()) active.splice(index, 1);
-    if (turns % BATCH === 0)
-      task.gauge[0] = (task.threads * (kernels[0] as SearchExports).processedCount()) / task.expectedNodes;
+    if (turns % BATCH !== 0) continue;
+    report();
+    task.gauge[0] = (task.threads * (kernels[0] as SearchExports).processedCount()) / task.expectedNodes;
   }
   return kernels.map((kernel) => ({
     seconds: 0,

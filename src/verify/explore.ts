@@ -1,6 +1,7 @@
 // Runs a range of seeded schedules. Schedule i depends on nothing but the seed and i.
 
 import type { Params } from "../catalog/types.js";
+import type { Bridge } from "../plugin/bridge.js";
 import type { Gauge } from "../run/gauge.js";
 import { Dice } from "./dice.js";
 import type { Check } from "./history.js";
@@ -13,11 +14,12 @@ import { encodeToken, type Replay } from "./token.js";
 import { Trace } from "./trace.js";
 import { Trial, type TrialResult } from "./trial.js";
 
-/** What every trial checks, whatever the queue claims. */
-const ALWAYS: readonly Check[] = ["termination", "memory", "data races"];
+/** What every trial of a kernel checks, whatever the queue claims. */
+export const INSTRUMENTED: readonly Check[] = ["memory", "data races"];
 
 export interface ExploreTask {
   readonly module: WebAssembly.Module;
+  readonly bridge?: Bridge;
   readonly target: Target;
 
   /** Either a range of schedule numbers, or one recorded schedule. */
@@ -34,7 +36,9 @@ export interface Finding {
   readonly threads: number;
   readonly trace: readonly string[];
 
-  /** Absent for a finding on real threads, whose schedule cannot be repeated. */
+  readonly onRealThreads: boolean;
+
+  /** Absent if the schedule cannot be repeated: on real threads, or with a plug-in that keeps state between queues. */
   readonly token?: string;
 }
 
@@ -45,14 +49,14 @@ export interface Exploration {
   readonly finding?: Finding;
 }
 
-export function explore({ module, target, work, gauge }: ExploreTask): Exploration {
+export function explore({ module, bridge, target, work, gauge }: ExploreTask): Exploration {
   const subject = new Subject(target);
-  const rig = new Rig(module);
-  const checks = new Set<Check>();
+  const rig = new Rig(module, bridge);
+  const checks = new Set<Check>(["termination", ...(subject.isInstrumented ? INSTRUMENTED : [])]);
 
   const run = (scenario: Scenario, scheduler: Scheduler, trace?: Trace): TrialResult => {
     const claims = subject.claims(scenario.params, scenario.threads);
-    for (const check of [...claims.checks, ...ALWAYS]) checks.add(check);
+    for (const check of claims.checks) checks.add(check);
     if (scenario.freeze) checks.add("non-blocking progress");
     (gauge[0] as number)++;
     return new Trial(rig, scenario, claims, trace).run(scheduler);
@@ -64,7 +68,15 @@ export function explore({ module, target, work, gauge }: ExploreTask): Explorati
     const { violation } = run(recorded.scenario, replayScheduler(recorded.schedule), trace);
     if (!violation) return undefined;
     const { check, message } = violation;
-    return { check, message, params, threads, trace: trace.render(), token: encodeToken(recorded) };
+    return {
+      check,
+      message,
+      params,
+      threads,
+      trace: trace.render(),
+      onRealThreads: false,
+      token: encodeToken(recorded),
+    };
   };
 
   if ("scenario" in work) {
@@ -77,8 +89,11 @@ export function explore({ module, target, work, gauge }: ExploreTask): Explorati
     const result = run(scenario, drawScheduler(dice, scenario));
     if (!result.violation) continue;
     const small = shrink({ scenario, result }, run);
-    const finding = replay({ scenario: small.scenario, schedule: threadsOf(small.result.schedule) });
-    if (!finding) throw new Error(`schedule ${index} failed (${result.violation.message}), but not when repeated`);
+    const repeated = replay({ scenario: small.scenario, schedule: threadsOf(small.result.schedule) });
+    const { check, message } = result.violation;
+    if (!repeated && !target.plugin) throw new Error(`schedule ${index} failed (${message}), but not when repeated`);
+    const { params, threads } = scenario;
+    const finding = repeated ?? { check, message, params, threads, trace: [], onRealThreads: false };
     return { schedules: index + 1 - work.from, checks: [...checks], finding };
   }
   return { schedules: work.to - work.from, checks: [...checks] };
@@ -89,5 +104,6 @@ function scenarioFor(subject: Subject, dice: Dice): Scenario {
   const wanted = subject.isSequential ? 1 : (subject.target.threads ?? dice.pick([2, 2, 3, 3, 4]));
   const threads = Math.min(wanted, MOST_VIRTUAL_THREADS);
   const reach = Math.max(0, ...Object.values(params).filter((value) => typeof value === "number"));
-  return drawScenario(dice, params, threads, reach, subject.claims(params, threads).isNonBlocking);
+  const mayFreeze = subject.isInstrumented && subject.claims(params, threads).isNonBlocking;
+  return drawScenario(dice, params, threads, reach, mayFreeze);
 }

@@ -1,6 +1,8 @@
 import type { Params } from "../catalog/types.js";
-import { instantiate, type SteppedExports } from "../kernel/instance.js";
+import type { SteppedExports } from "../kernel/instance.js";
 import { createMemory, PAGE_BYTES } from "../kernel/memory.js";
+import type { Bridge } from "../plugin/bridge.js";
+import { instantiateQueue, type QueueKernel } from "../run/queue-kernel.js";
 import { MemoryMonitor } from "./memory-monitor.js";
 import { MOST_VIRTUAL_THREADS, type Scenario } from "./scenario.js";
 
@@ -11,17 +13,17 @@ export type Listener = (event: number, address: number, high: number, low: numbe
 /** The virtual threads of one stepped module, reused from one schedule to the next. */
 export class Rig {
   readonly monitor: MemoryMonitor;
-  private readonly kernel: { module: WebAssembly.Module; memory: WebAssembly.Memory; params: Params };
+  private readonly kernel: QueueKernel & { params: Params };
   private readonly threads: SteppedExports[];
   private listener: Listener = () => {};
 
-  constructor(module: WebAssembly.Module) {
-    this.kernel = { module, memory: createMemory(MEMORY_BYTES, { shared: true }), params: {} };
+  constructor(module: WebAssembly.Module, bridge?: Bridge) {
+    this.kernel = { module, memory: createMemory(MEMORY_BYTES, { shared: true }), params: {}, bridge };
     this.monitor = new MemoryMonitor(this.kernel.memory);
     const report: Listener = (event, address, high, low) => this.listener(event, address >>> 0, high >>> 0, low >>> 0);
     this.threads = Array.from(
       { length: MOST_VIRTUAL_THREADS },
-      () => instantiate(this.kernel, { report }) as SteppedExports,
+      () => instantiateQueue(this.kernel, { report }) as SteppedExports,
     );
     this.monitor.reset(PAGE_BYTES, MEMORY_BYTES);
   }

@@ -5,7 +5,7 @@ import type { Dice } from "./dice.js";
 export const MOST_VIRTUAL_THREADS = 4;
 
 const LARGEST_KEY = 2 ** 32 - 1;
-const LONGEST_SETUP = 2000;
+export const LONGEST_SETUP = 2000;
 
 /** An operation to perform: an insert of `key`, or a delete if that is null. `id` becomes the value. */
 export interface Call {

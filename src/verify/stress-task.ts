@@ -1,5 +1,5 @@
-import { instantiate, type Kernel } from "../kernel/instance.js";
 import { Control } from "../run/control.js";
+import { instantiateQueue, type QueueKernel } from "../run/queue-kernel.js";
 import { kernelSeed } from "../run/seeds.js";
 import { whilePinned } from "../run/thread-task.js";
 import { Dice } from "./dice.js";
@@ -8,7 +8,7 @@ import { keySource } from "./scenario.js";
 
 /** One real thread's part in a stress test. Each round starts empty, mixes operations, and drains. */
 export interface StressTask {
-  readonly kernel: Kernel;
+  readonly kernel: QueueKernel;
   readonly shared: number;
   readonly thread: number;
   readonly threads: number;
@@ -38,7 +38,7 @@ export function unpack(records: Records, thread: number): Operation[] {
 
 export function stressThread(task: StressTask): Records[] {
   const { thread, threads, clock, operations } = task;
-  const queue = instantiate(task.kernel);
+  const queue = instantiateQueue(task.kernel);
   const control = new Control(task.control, threads);
   const dice = new Dice(task.seed, thread);
   queue.attach(task.shared, thread, threads, kernelSeed(task.seed, thread));

@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
 import type { Params } from "../catalog/types.js";
-import { Failure } from "../errors.js";
-import { instantiate } from "../kernel/instance.js";
+import { historyCapacity } from "../plugin/capacity.js";
 import { Control } from "../run/control.js";
 import type { Crew } from "../run/crew.js";
-import { watched } from "../run/watchdog.js";
+import { create, kernelFor } from "../run/provision.js";
+import { Hang, watched } from "../run/watchdog.js";
 import { Dice } from "./dice.js";
 import type { Finding } from "./explore.js";
 import { nameOperation, type Operation, Violation } from "./history.js";
@@ -28,12 +28,7 @@ export interface StressOutcome {
  * Runs the timed build on real threads: many short histories, which can be searched for a
  * linearization, and long ones with more threads than cores, in which threads are preempted.
  */
-export async function stress(
-  crew: Crew,
-  module: WebAssembly.Module,
-  subject: Subject,
-  passes: number,
-): Promise<StressOutcome> {
+export async function stress(crew: Crew, subject: Subject, passes: number): Promise<StressOutcome> {
   const { cores } = crew.machine;
   const many = subject.isSequential
     ? 1
@@ -50,7 +45,7 @@ export async function stress(
     const params = pass === 0 ? subject.usualParams : subject.drawParams(new Dice(seed));
     for (const shape of shapes) {
       operations += shape.threads * shape.rounds * shape.operations;
-      const finding = await stressOnce(crew, module, subject, params, { seed, ...shape });
+      const finding = await stressOnce(crew, subject, params, { seed, ...shape });
       if (finding) return { operations, threads, finding };
     }
   }
@@ -59,22 +54,27 @@ export async function stress(
 
 async function stressOnce(
   crew: Crew,
-  module: WebAssembly.Module,
   subject: Subject,
   params: Params,
   shape: { seed: string; threads: number; rounds: number; operations: number },
 ): Promise<Finding | undefined> {
   const { threads, rounds } = shape;
   const isShort = rounds > 1;
-  const kernel = { module, memory: crew.freshMemory(MEMORY), params };
-  const shared = instantiate(kernel).create(threads, kernel.memory.buffer.byteLength, 0);
+  const capacity = historyCapacity(threads * shape.operations);
+  const kernel = kernelFor(crew, { ...subject.reference, params, threads, capacity }, MEMORY);
   const clock = new Int32Array(new SharedArrayBuffer(4));
-  const common = { ...shape, kernel, shared, clock, cpus: crew.machine.cpus, control: Control.allocate() };
+  const common = { ...shape, clock, cpus: crew.machine.cpus, control: Control.allocate() };
   const claims = subject.claims(params, threads);
+  const runThreads = async (): Promise<Records[][]> => {
+    const created = await create(crew, { kernel, threads, arenaEnd: kernel.memory.buffer.byteLength, expectedSize: 0 });
+    return crew.runAll(
+      "stress",
+      Array.from({ length: threads }, (_, thread) => ({ ...common, ...created, thread })),
+    );
+  };
   let history: Operation[] = [];
   try {
-    const tasks = Array.from({ length: threads }, (_, thread) => ({ ...common, thread }));
-    const records = await watched(crew, crew.runAll("stress", tasks), () => Atomics.load(clock, 0), threads);
+    const records = await watched(crew, runThreads(), () => Atomics.load(clock, 0), threads, subject.patience);
     for (let round = 0; round < rounds; round++) {
       history = records.flatMap((own, thread) => unpack(own[round] as Records, thread));
       claims.judge(history, isShort);
@@ -83,10 +83,16 @@ async function stressOnce(
     }
     return undefined;
   } catch (error) {
-    const isHang = error instanceof Failure && error.kind === "violation";
-    if (!(error instanceof Violation || isHang)) throw error;
+    if (!(error instanceof Violation || error instanceof Hang)) throw error;
     const check = error instanceof Violation ? error.check : "termination";
-    return { check, message: error.message, params, threads, trace: isShort ? showHistory(history) : [] };
+    return {
+      check,
+      message: error.message,
+      params,
+      threads,
+      onRealThreads: true,
+      trace: isShort ? showHistory(history) : [],
+    };
   }
 }
 

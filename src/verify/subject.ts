@@ -1,5 +1,8 @@
-import { defaultParams, findQueue } from "../catalog/lookup.js";
+import { defaultParams } from "../catalog/lookup.js";
 import type { Params, QueueEntry } from "../catalog/types.js";
+import { entryOf, type Plugin } from "../plugin/plugin.js";
+import type { QueueReference } from "../plugin/registry.js";
+import { pluginPatience } from "../run/watchdog.js";
 import { Claims, type Requirement, strengthen } from "./claims.js";
 import type { Dice } from "./dice.js";
 import { valuesToTry } from "./scenario.js";
@@ -7,6 +10,7 @@ import { valuesToTry } from "./scenario.js";
 /** What to verify. It survives postMessage. */
 export interface Target {
   readonly queue: string;
+  readonly plugin?: Plugin;
 
   /** The parameters that the user has fixed. The others vary. */
   readonly params: Params;
@@ -20,11 +24,27 @@ export class Subject {
   readonly entry: QueueEntry;
 
   constructor(readonly target: Target) {
-    this.entry = findQueue(target.queue);
+    this.entry = entryOf(target.queue, target.plugin);
   }
 
   get isSequential(): boolean {
     return this.entry.guarantees.progress === "sequential";
+  }
+
+  /** False for a JavaScript plug-in: each of its operations is one step, and its memory cannot be watched. */
+  get isInstrumented(): boolean {
+    return this.target.plugin?.kind !== "script";
+  }
+
+  /** How the queue is named to the code that runs it. */
+  get reference(): QueueReference {
+    const { queue, plugin } = this.target;
+    return { queue, ...(plugin && { plugin: plugin.path }) };
+  }
+
+  /** Undefined leaves it to the watchdog. */
+  get patience(): number | undefined {
+    return this.target.plugin && pluginPatience();
   }
 
   claims(params: Params, threads: number): Claims {

@@ -26,7 +26,7 @@ function whereInKernel(): string {
   Error.stackTraceLimit = 40;
   const { stack = "" } = new Error();
   Error.stackTraceLimit = limit;
-  const names = [...stack.matchAll(/at \S*\/([A-Z][^/\s<]*)\S* \(wasm:/g)].map(([, name = ""]) =>
+  const names = [...stack.matchAll(/at [^<\n]*\/([A-Z][^/\s<]*)\S* \(wasm:/g)].map(([, name = ""]) =>
     name.replace(/#(get:)?/, "."),
   );
   return names.slice(0, FRAMES_SHOWN).reverse().join(" › ");

@@ -1,0 +1,36 @@
+// Keeps a JavaScript plug-in from disturbing the worker that it runs on, and the tool's output.
+
+import { writeSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+
+function writeToStandardError(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
+  try {
+    writeSync(2, Buffer.from(chunk));
+  } catch {
+    // A full or closed pipe loses the line, which is better than failing the plug-in.
+  }
+  const callback = rest.at(-1);
+  if (typeof callback === "function") callback();
+  return true;
+}
+
+/** Only for a worker. Writes are direct, since a worker that is busy or gets terminated never flushes its streams. */
+export function containPlugins(): void {
+  process.stdout.write = writeToStandardError;
+  process.stderr.write = writeToStandardError;
+  process.exit = (code) => {
+    throw new Error(`it called process.exit(${code ?? ""})`);
+  };
+}
+
+let collect: (() => void) | undefined;
+
+/** Frees the buffers of earlier queues. V8 does not count shared memory, so nothing else would make it collect. */
+export function collectGarbage(): void {
+  if (!collect) {
+    setFlagsFromString("--expose-gc");
+    collect = runInNewContext("gc") as () => void;
+  }
+  collect();
+}

@@ -1,0 +1,88 @@
+/** Each thread has a cache line of its own. */
+const WORDS = 32;
+
+const BEATS = 0;
+const INSERTS = 1;
+const DELETES = 2;
+const IS_IDLE = 3;
+const STAGE = 4;
+
+const STAGES = [undefined, "create", "attach"] as const;
+type Stage = (typeof STAGES)[number];
+
+/**
+ * What the threads that run a plug-in show of their work, to each other and to the watchdog.
+ * A thread writes only its own words, with plain stores. Counts wrap around, and only differences matter.
+ */
+export class Vitals {
+  private readonly words: Int32Array;
+
+  static allocate(threads: number): SharedArrayBuffer {
+    return new SharedArrayBuffer(4 * WORDS * threads);
+  }
+
+  constructor(buffer: SharedArrayBuffer) {
+    this.words = new Int32Array(buffer);
+  }
+
+  /** Changes as long as any thread gets anywhere. */
+  get heartbeat(): number {
+    return this.total(BEATS) + this.total(INSERTS) + this.total(DELETES);
+  }
+
+  /** Where some thread is, unless all are past attaching. */
+  get stage(): Stage {
+    return STAGES[this.words.find((word, index) => index % WORDS === STAGE && word > 0) ?? 0];
+  }
+
+  /** Inserts are counted before they start and deletes after they end, so this errs upwards. */
+  get heldAtMost(): number {
+    const deletes = this.total(DELETES);
+    return (this.total(INSERTS) - deletes) | 0;
+  }
+
+  /** Read in the other order, so a reader that is descheduled halfway does not see a queue that seems to have grown. */
+  get heldRoughly(): number {
+    return (this.total(INSERTS) - this.total(DELETES)) | 0;
+  }
+
+  beat(thread: number): void {
+    (this.words[WORDS * thread + BEATS] as number)++;
+  }
+
+  enter(thread: number, stage: Stage): void {
+    this.words[WORDS * thread + STAGE] = STAGES.indexOf(stage);
+    this.beat(thread);
+  }
+
+  countInsert(thread: number): void {
+    (this.words[WORDS * thread + INSERTS] as number)++;
+  }
+
+  countDelete(thread: number): void {
+    (this.words[WORDS * thread + DELETES] as number)++;
+    this.words[WORDS * thread + IS_IDLE] = 0;
+  }
+
+  /** Lasts until the thread's next successful delete. */
+  markIdle(thread: number): void {
+    this.words[WORDS * thread + IS_IDLE] = 1;
+  }
+
+  areOthersIdle(thread: number, threads: number): boolean {
+    for (let other = 0; other < threads; other++) {
+      if (other !== thread && Atomics.load(this.words, WORDS * other + IS_IDLE) === 0) return false;
+    }
+    return true;
+  }
+
+  reset(): void {
+    this.words.fill(0);
+  }
+
+  private total(field: number): number {
+    let sum = 0;
+    for (let at = field; at < this.words.length; at += WORDS) sum = (sum + Atomics.load(this.words, at)) | 0;
+    return sum;
+  }
+}

@@ -1,0 +1,54 @@
+// A queue as the workloads run it, whether it is built in, a kernel plug-in or behind the bridge.
+
+import { type Hooks, hostImports } from "../kernel/imports.js";
+import type { Kernel, QueueExports } from "../kernel/instance.js";
+import { type Bridge, bridgeImports } from "../plugin/bridge.js";
+import { collectGarbage } from "../plugin/containment.js";
+import { importScript } from "../plugin/script.js";
+import { Vitals } from "../plugin/vitals.js";
+
+/** It survives postMessage. */
+export interface QueueKernel extends Kernel {
+  readonly bridge?: Bridge;
+
+  /** A plug-in is watched, and has to show here that it is getting on. */
+  readonly vitals?: SharedArrayBuffer;
+}
+
+/** On a worker, this comes before `instantiateQueue`. */
+export async function importBehind(bridge: Bridge | undefined): Promise<void> {
+  if (!(bridge && "script" in bridge.far)) return;
+  await importScript(bridge.far.script);
+  collectGarbage();
+}
+
+export function instantiateQueue(kernel: QueueKernel, hooks: Hooks = {}): QueueExports {
+  const imports = {
+    ...hostImports(kernel, hooks),
+    ...(kernel.bridge && { bridge: bridgeImports(kernel, kernel.bridge) }),
+  };
+  return new WebAssembly.Instance(kernel.module, imports).exports as unknown as QueueExports;
+}
+
+/** What a thread calls to tell the watchdog, if there is one, that it has made progress. */
+export function pulseOf({ vitals }: QueueKernel, thread: number): (() => void) | undefined {
+  const view = vitals && new Vitals(vitals);
+  return view && (() => view.beat(thread));
+}
+
+export interface CreateTask {
+  readonly kernel: QueueKernel;
+  readonly threads: number;
+  readonly arenaEnd: number;
+  readonly expectedSize: number;
+}
+
+/** What the threads need to attach. Behind the bridge the queue is part of the kernel, so that comes back too. */
+export interface Created {
+  readonly kernel: QueueKernel;
+  readonly shared: number;
+}
+
+export function createQueue({ kernel, threads, arenaEnd, expectedSize }: CreateTask): Created {
+  return { kernel, shared: instantiateQueue(kernel).create(threads, arenaEnd, expectedSize) };
+}
