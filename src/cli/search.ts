@@ -4,12 +4,12 @@ import { requireDistinct } from "../output/output-file.js";
 import { renderKnapsack, renderSssp } from "../output/search-table.js";
 import { type Options, textOption } from "../plan/options.js";
 import { planKnapsack, planSssp } from "../plan/search.js";
-import { loadPlugins } from "../plugin/load.js";
+import { admitPlugins } from "./plugins.js";
 import { Session } from "./session.js";
 
 export async function runSssp(options: Options): Promise<number> {
   const session = new Session(options);
-  await loadPlugins(options);
+  await admitPlugins(options, [session.out]);
   const plan = planSssp(options, session.machine);
   requireDistinct([session.out], [textOption(options, "graph") ?? []].flat());
   return session.publish(await session.execute(plan, new Sssp()), renderSssp);
@@ -17,7 +17,7 @@ export async function runSssp(options: Options): Promise<number> {
 
 export async function runKnapsack(options: Options): Promise<number> {
   const session = new Session(options);
-  await loadPlugins(options);
+  await admitPlugins(options, [session.out]);
   const plan = planKnapsack(options, session.machine);
   requireDistinct([session.out], [textOption(options, "instance") ?? []].flat());
   return session.publish(await session.execute(plan, new Knapsack()), renderKnapsack);

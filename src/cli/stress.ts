@@ -1,12 +1,11 @@
 import { quality } from "../benchmarks/quality.js";
 import { throughput } from "../benchmarks/throughput.js";
-import { requireDistinct } from "../output/output-file.js";
 import { renderQuality } from "../output/quality-table.js";
 import { renderThroughput } from "../output/throughput-table.js";
 import type { Options } from "../plan/options.js";
 import type { Plan } from "../plan/plan.js";
 import { planQuality, planThroughput, type StressConfig } from "../plan/stress.js";
-import { loadPlugins } from "../plugin/load.js";
+import { admitPlugins } from "./plugins.js";
 import { outputOption, Session } from "./session.js";
 
 function warnOfUnusedKeys(session: Session, options: Options, plan: Plan<StressConfig>): void {
@@ -17,7 +16,7 @@ function warnOfUnusedKeys(session: Session, options: Options, plan: Plan<StressC
 
 export async function runThroughput(options: Options): Promise<number> {
   const session = new Session(options);
-  await loadPlugins(options);
+  await admitPlugins(options, [session.out]);
   const plan = planThroughput(options, session.machine);
   warnOfUnusedKeys(session, options, plan);
   return session.publish(await session.execute(plan, throughput), renderThroughput);
@@ -25,10 +24,9 @@ export async function runThroughput(options: Options): Promise<number> {
 
 export async function runQuality(options: Options): Promise<number> {
   const session = new Session(options);
-  await loadPlugins(options);
-  const plan = planQuality(options, session.machine);
   const log = outputOption(options, "log");
-  requireDistinct([session.out, log]);
+  await admitPlugins(options, [session.out, log]);
+  const plan = planQuality(options, session.machine);
   warnOfUnusedKeys(session, options, plan);
   const outcome = await session.execute(plan, quality(log?.begin()));
   const exitCode = await session.publish(outcome, renderQuality);

@@ -2,15 +2,15 @@ import { EXIT, Failure } from "../errors.js";
 import { renderVerify } from "../output/verify-report.js";
 import type { Options } from "../plan/options.js";
 import { planVerify } from "../plan/verify.js";
-import { loadPlugins } from "../plugin/load.js";
 import type { Result, Unmeasured, VerifyMetrics } from "../result/document.js";
 import { Crew } from "../run/crew.js";
 import { verify } from "../verify/verify.js";
+import { admitPlugins } from "./plugins.js";
 import { Session } from "./session.js";
 
 export async function runVerify(options: Options): Promise<number> {
   const session = new Session(options);
-  await loadPlugins(options);
+  await admitPlugins(options, [session.out]);
   const plan = planVerify(options);
   const results: Result<VerifyMetrics>[] = [];
   const unmeasured: Unmeasured[] = [];

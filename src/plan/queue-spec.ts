@@ -42,8 +42,7 @@ export function parseSpec(text: string): Spec[] {
 
 function withSettings(text: string, entry: QueueEntry, settings: readonly string[], plugin?: Plugin): Spec {
   const isScript = plugin?.kind === "script";
-  const takesCapacity = isScript && !entry.parameters.some(({ name }) => name === CAPACITY.name);
-  const optional = [VIA_JS, ...(takesCapacity ? [CAPACITY] : [])];
+  const optional = [VIA_JS, ...(isScript ? [CAPACITY] : [])];
   const takesAny = isScript && plugin.declaration.parameters === undefined;
   const own = new Map<string, ParameterValue>();
   for (const setting of settings) {

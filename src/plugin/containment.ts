@@ -1,8 +1,11 @@
 // Keeps a JavaScript plug-in from disturbing the worker that it runs on, and the tool's output.
 
-import { writeSync } from "node:fs";
+import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+
+const { writeSync } = fs;
 
 function writeToStandardError(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
   try {
@@ -19,6 +22,8 @@ function writeToStandardError(chunk: string | Uint8Array, ...rest: unknown[]): b
 export function containPlugins(): void {
   process.stdout.write = writeToStandardError;
   process.stderr.write = writeToStandardError;
+  fs.writeSync = (fd: number, ...rest: unknown[]) => Reflect.apply(writeSync, fs, [fd === 1 ? 2 : fd, ...rest]);
+  syncBuiltinESMExports();
   process.exit = (code) => {
     throw new Error(`it called process.exit(${code ?? ""})`);
   };

@@ -5,7 +5,8 @@ import { resolve } from "node:path";
 import { Failure, systemReason, usageError } from "../errors.js";
 import { listOption, type Options } from "../plan/options.js";
 import { Crew } from "../run/crew.js";
-import { Hang, pluginPatience, watched } from "../run/watchdog.js";
+import { createGauge } from "../run/gauge.js";
+import { Hang, onceBegun, pluginPatience, watched } from "../run/watchdog.js";
 import { inspectMachine } from "../system/machine.js";
 import type { Declaration } from "./declaration.js";
 import { buildKernel } from "./kernel/builds.js";
@@ -63,7 +64,9 @@ async function inspectScript(source: PluginFile): Promise<Declaration> {
   const patience = pluginPatience();
   const crew = new Crew(inspectMachine());
   try {
-    return await watched(crew, crew.runOne("inspectScript", source), () => 0, 0, patience);
+    const gauge = createGauge();
+    const heartbeat = onceBegun(() => gauge[0] as number);
+    return await watched(crew, crew.runOne("inspectScript", { ...source, gauge }), heartbeat, 0, patience);
   } catch (error) {
     if (error instanceof Hang)
       throw usageError(`${source.path} hangs: importing it took over ${error.seconds} seconds`);

@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
 import type { Params } from "../catalog/types.js";
 import { usageError } from "../errors.js";
+import type { Gauge } from "../run/gauge.js";
 import { containPlugins } from "./containment.js";
 import type { Declaration } from "./declaration.js";
 import type { PluginFile } from "./plugin.js";
@@ -43,9 +44,17 @@ export function importedScript({ file }: PluginFile): Script {
   return imported.get(file) as Script;
 }
 
-export async function inspectScript(source: PluginFile): Promise<Declaration> {
+/** The gauge leaves 0 when the plug-in's own code starts. */
+export async function inspectScript(source: PluginFile & { readonly gauge: Gauge }): Promise<Declaration> {
   const { parseDeclaration } = await import("./declaration.js");
-  return parseDeclaration(source.path, await importScript(source));
+  source.gauge[0] = 1;
+  const declaration = parseDeclaration(source.path, await importScript(source));
+  if (declaration.parameters?.some(({ name }) => name === "capacity")) {
+    throw usageError(
+      `${source.path}, in parameters.capacity: create gets a capacity in any case, which --capacity sets`,
+    );
+  }
+  return declaration;
 }
 
 export function memberOf(value: unknown, name: string): unknown {

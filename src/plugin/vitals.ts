@@ -12,7 +12,7 @@ type Stage = (typeof STAGES)[number];
 
 /**
  * What the threads that run a plug-in show of their work, to each other and to the watchdog.
- * A thread writes only its own words, with plain stores. Counts wrap around, and only differences matter.
+ * Once attached, a thread writes only its own words, with plain stores. Counts wrap around, and only differences matter.
  */
 export class Vitals {
   private readonly words: Int32Array;

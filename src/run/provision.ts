@@ -13,7 +13,7 @@ import { pluginOf, type QueueReference } from "../plugin/registry.js";
 import { Vitals } from "../plugin/vitals.js";
 import type { Crew } from "./crew.js";
 import { type Created, type CreateTask, createQueue, type QueueKernel } from "./queue-kernel.js";
-import { Hang, pluginPatience, watched } from "./watchdog.js";
+import { Hang, onceBegun, pluginPatience, watched } from "./watchdog.js";
 
 export interface Provision extends QueueReference {
   readonly params: Params;
@@ -87,7 +87,13 @@ export async function supervised<Value>(
   if (!kernel.vitals) return work;
   const vitals = new Vitals(kernel.vitals);
   try {
-    return await watched(crew, work, () => vitals.heartbeat, workers, pluginPatience());
+    return await watched(
+      crew,
+      work,
+      onceBegun(() => vitals.heartbeat),
+      workers,
+      pluginPatience(),
+    );
   } catch (error) {
     if (!(error instanceof Hang)) throw error;
     const { stage } = vitals;

@@ -18,11 +18,13 @@ export interface QueueKernel extends Kernel {
 /** On a worker, this comes before `instantiateQueue`. */
 export async function importBehind(bridge: Bridge | undefined): Promise<void> {
   if (!(bridge && "script" in bridge.far)) return;
+  new Vitals(bridge.vitals).beat(0);
   await importScript(bridge.far.script);
   collectGarbage();
 }
 
 export function instantiateQueue(kernel: QueueKernel, hooks: Hooks = {}): QueueExports {
+  pulseOf(kernel, 0)?.();
   const imports = {
     ...hostImports(kernel, hooks),
     ...(kernel.bridge && { bridge: bridgeImports(kernel, kernel.bridge) }),

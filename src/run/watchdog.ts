@@ -20,6 +20,12 @@ export function pluginPatience(): number {
   return text ? parseCount(text, "PQBENCH_PATIENCE", 1, 86_400) : PLUGIN_PATIENCE_SECONDS;
 }
 
+/** A heartbeat for work that reads 0 until it begins, so that waiting for a worker does not count against it. */
+export function onceBegun(heartbeat: () => number): () => number {
+  let ticks = 0;
+  return () => heartbeat() || --ticks;
+}
+
 /**
  * Gives up on `work`, and dismisses the crew, once `heartbeat` has long stopped changing.
  * It counts timer ticks rather than time, so that a suspended process is not taken for a hung one.

@@ -1,0 +1,34 @@
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { packagePath } from "../../src/package.js";
+import { scratchFile } from "./files.js";
+
+export const SCRIPT_EXAMPLE = packagePath("examples/plugins/locked-heap.mjs");
+export const KERNEL_EXAMPLE = packagePath("examples/plugins/two-choice.ts");
+
+/**
+ * The JavaScript example with some members replaced, given as source text. `heap` is the example,
+ * and in `handle`, `inner` is the example's handle.
+ */
+export function scriptWith({ top = "", members = "", handle = "" }, name = "variant.mjs") {
+  return scratchFile(
+    `import heap from ${JSON.stringify(pathToFileURL(SCRIPT_EXAMPLE).href)};
+    ${top}
+    export default {
+      ...heap,
+      attach(shared, thread) { const inner = heap.attach(shared, thread); return { ...inner, ${handle} }; },
+      ${members}
+    };`,
+    name,
+  );
+}
+
+/** The kernel example with texts that occur in it once replaced by others. */
+export function kernelWith(edits, name = "variant.ts") {
+  let text = readFileSync(KERNEL_EXAMPLE, "utf8");
+  for (const [before, after] of edits) {
+    if (text.split(before).length !== 2) throw new Error(`the example does not have exactly one: ${before}`);
+    text = text.replace(before, after);
+  }
+  return scratchFile(text, name);
+}
