@@ -53,6 +53,12 @@ test("a kernel that keeps its lock is stopped, and its imports are in its cache 
   expect([broken.code, broken.stderr]).toEqual([2, expect.stringContaining(`in ${settings}:2:25`)]);
 });
 
+test("a class that would need a garbage collector is refused", async () => {
+  const path = kernelWith([["@unmanaged\nclass Shard", "class Shard"]]);
+  const { code, stderr } = await pqbench(`throughput --queue ${path}`, { env });
+  expect([code, stderr]).toEqual([2, expect.stringMatching(/^error: .* Mark each class @unmanaged/)]);
+});
+
 test("without the compiler, the message says how to add it", async () => {
   const root = packageWith({});
   rmSync(join(root, "node_modules"));

@@ -1,5 +1,6 @@
 // A queue as the workloads run it, whether it is built in, a kernel plug-in or behind the bridge.
 
+import { Failure } from "../errors.js";
 import { type Hooks, hostImports } from "../kernel/imports.js";
 import type { Kernel, QueueExports } from "../kernel/instance.js";
 import { type Bridge, bridgeImports } from "../plugin/bridge.js";
@@ -15,12 +16,19 @@ export interface QueueKernel extends Kernel {
   readonly vitals?: SharedArrayBuffer;
 }
 
-/** On a worker, this comes before `instantiateQueue`. */
-export async function importBehind(bridge: Bridge | undefined): Promise<void> {
-  if (!(bridge && "script" in bridge.far)) return;
+/** Runs a worker's task. If a JavaScript plug-in stands behind the bridge, it is imported first. */
+export async function withScript<Output>(bridge: Bridge | undefined, task: () => Promise<Output>): Promise<Output> {
+  if (!(bridge && "script" in bridge.far)) return task();
   new Vitals(bridge.vitals).beat(0);
   await importScript(bridge.far.script);
   collectGarbage();
+  try {
+    return await task();
+  } catch (error) {
+    // The plug-in's own errors have been named by now, so this is the search following a value that is no node.
+    if (!(bridge.isSearch && error instanceof WebAssembly.RuntimeError)) throw error;
+    throw new Failure("violation", "the queue returned an element that nobody inserted");
+  }
 }
 
 export function instantiateQueue(kernel: QueueKernel, hooks: Hooks = {}): QueueExports {

@@ -11,10 +11,8 @@ function withQueue<Module, Input, Output>(
   pick: (module: Module) => (input: Input) => Output,
   bridgeOf: (input: Input) => Bridge | undefined,
 ) {
-  return async (input: Input): Promise<Awaited<Output>> => {
-    await (await queueKernel()).importBehind(bridgeOf(input));
-    return await from(load, pick)(input);
-  };
+  return async (input: Input): Promise<Awaited<Output>> =>
+    await (await queueKernel()).withScript(bridgeOf(input), () => from(load, pick)(input));
 }
 
 const queueKernel = () => import("./queue-kernel.js");

@@ -1,6 +1,7 @@
 // The compiled modules of kernel plug-ins.
 
 import { fork } from "node:child_process";
+import { stripVTControlCharacters } from "node:util";
 import { Failure } from "../../errors.js";
 import { packagePath } from "../../package.js";
 import type { Declaration } from "../declaration.js";
@@ -43,7 +44,11 @@ async function cachedOrCompiled(request: Request): Promise<Compiled> {
 function compileApart(request: Request): Promise<Compiled> {
   const child = fork(packagePath("dist/plugin/kernel/compiler-process.js"), {
     execArgv: [],
-    stdio: ["ignore", 2, 2, "ipc"],
+    stdio: ["ignore", "ignore", "pipe", "ipc"],
+  });
+  let report = "";
+  child.stderr?.setEncoding("utf8").on("data", (text: string) => {
+    report += text;
   });
   return new Promise((resolve, reject) => {
     const fail = (reason: string): void => reject(new Failure("crash", `compiling ${request.path} failed: ${reason}`));
@@ -53,7 +58,11 @@ function compileApart(request: Request): Promise<Compiled> {
       child.disconnect();
     });
     child.on("error", ({ message }) => fail(message));
-    child.on("exit", (code, signal) => fail(`the compiler ended with ${signal ?? `code ${code}`}`));
+    child.on("close", (code, signal) =>
+      fail(
+        `the compiler crashed with ${/\w*Error: .*/.exec(stripVTControlCharacters(report))?.[0] ?? signal ?? `code ${code}`}`,
+      ),
+    );
     child.send(request);
   });
 }

@@ -35,13 +35,16 @@ const TOOLS = ["kernel/compile", "plugin/declaration", "plugin/kernel/compiler",
 
 const MOST_ERRORS = 3;
 
-const HINTS: readonly (readonly [RegExp, string])[] = [
-  [
-    /in (workloads\/|queues\/selected)/,
-    "A kernel exports a class Queue with a static create, a constructor, insert, deleteMin and sweep.",
-  ],
-  [/__new|__link|__renew/, "A kernel has no garbage collector. Mark classes @unmanaged, and use Slice for arrays."],
-];
+/** Without these, the compiler crashes on the first managed object. With them it reports an error there. */
+const NO_COLLECTOR = `
+  @global function __new(size: usize, id: u32): usize { ERROR("managed object"); return 0; }
+  @global function __renew(old: usize, size: usize): usize { ERROR("managed object"); return 0; }
+  @global function __link(parent: usize, child: usize, isRepeated: bool): void { ERROR("managed object"); }`;
+
+const MANAGED =
+  "creates a managed object, but a kernel has no garbage collector. Mark each class @unmanaged, use Slice " +
+  "for arrays, and build no strings.";
+const SHAPE = "A kernel exports a class Queue with a static create, a constructor, insert, deleteMin and sweep.";
 
 export async function compilePlugin(request: Request): Promise<Compiled> {
   const inputs: Record<string, string | null> = {};
@@ -60,7 +63,7 @@ export async function compilePlugin(request: Request): Promise<Compiled> {
   const replacements = {
     ...source.replacements,
     [entry]: rest,
-    "queues/selected.ts": `export { Queue } from ${JSON.stringify(`../${entry.slice(0, -".ts".length)}`)};`,
+    "queues/selected.ts": `export { Queue } from ${JSON.stringify(`../${entry.slice(0, -".ts".length)}`)};${NO_COLLECTOR}`,
     [join("node_modules", "pqbench", "kernel.ts")]: 'export * from "../../queues/kernel";',
   };
   const read = async (name: string): Promise<string | null> => readInput(fileOf(name));
@@ -103,16 +106,17 @@ function explain({ path, file }: Request, diagnostics: string): string {
   };
   const all = diagnostics.split(/^(?=ERROR|WARNING|INFO|FAILURE)/m).filter((part) => part.startsWith("ERROR"));
   const own = all.filter((error) => error.includes(`in ${OUTSIDE}`));
-  const errors = [...new Set(own.length > 0 ? own : all)];
+  if (own.length === 0 && diagnostics.includes('ERROR("managed object")')) return `${path} ${MANAGED}`;
+  // Errors in the workloads all come from one misfit of the class.
+  const errors = own.length > 0 ? [...new Set(own)] : all.slice(0, 1);
   const text = (errors.slice(0, MOST_ERRORS).join("") || diagnostics)
     .replace(
       new RegExp(`in (${OUTSIDE}.*)\\((\\d+),(\\d+)\\)`, "g"),
       (_, name, line, column) => `in ${shown(name)}:${line}:${column}`,
     )
     .replace(new RegExp(`'(${OUTSIDE}[^']*)'`, "g"), (_, name) => `'${shown(name)}'`);
-  const hints = HINTS.filter(([pattern]) => pattern.test(text)).map(([, hint]) => hint);
   const more = errors.length > MOST_ERRORS ? [`And ${errors.length - MOST_ERRORS} more.`] : [];
-  return [`${path} does not compile:\n`, text.trimEnd(), ...more, ...hints].join("\n");
+  return [`${path} does not compile:\n`, text.trimEnd(), ...more, ...(own.length > 0 ? [] : [SHAPE])].join("\n");
 }
 
 function requireKnownImports({ path }: Request, binary: Uint8Array): void {
