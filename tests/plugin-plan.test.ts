@@ -4,8 +4,8 @@ import { planVerify } from "../src/plan/verify.js";
 import { parseDeclaration } from "../src/plugin/declaration.js";
 import { evaluate } from "../src/plugin/formula.js";
 import { cutDeclaration } from "../src/plugin/kernel/declared.js";
-import { isPluginPath, loadPlugins } from "../src/plugin/load.js";
-import { splitPluginSpec } from "../src/plugin/spec.js";
+import { loadPlugins } from "../src/plugin/load.js";
+import { isPluginPath, splitPluginSpec } from "../src/plugin/spec.js";
 import { scratchFile } from "./support/files.js";
 import { scriptWith } from "./support/plugins.js";
 

@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { Command } from "commander";
@@ -179,6 +179,24 @@ describe("a sweep", () => {
       stderr: expect.stringMatching(/2 of the sweep's 5 points .* shard 2\/3 is missing/),
     });
     expect(readJson(whole).results).toHaveLength(5);
+  });
+
+  test("runs a plug-in that lies beside its file, and compares with the same one elsewhere", async () => {
+    const outs = await Promise.all(
+      ["base", "new"].map(async (name) => {
+        const file = scratchFile(
+          `{ benchmark: quality, simulate: true, threads: 2, prefill: 99, deletes: 99, queue: ./mine.mjs }`,
+          name,
+        );
+        copyFileSync(packagePath("examples/plugins/locked-heap.mjs"), join(dirname(file), "mine.mjs"));
+        expect(await pqbench(["sweep", file, "--out", `${file}.json`])).toMatchObject({ code: 0 });
+        return `${file}.json`;
+      }),
+    );
+    expect(JSON.parse((await pqbench(["compare", ...outs, "--json"])).stdout)).toMatchObject({
+      changes: [{ point: { queue: "locked-heap" }, new: 0, verdict: "no change" }, {}],
+      gaps: [],
+    });
   });
 
   test("goes on past a point that fails, and exits with 3", async () => {

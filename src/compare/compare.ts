@@ -30,7 +30,8 @@ export function compare(base: Candidate, next: Candidate, { threshold, paired }:
   const gaps: Gap[] = [];
   for (const [before, after] of matching.pairs) {
     const [earlier, later] = [troubleOf(before), troubleOf(after)];
-    const point = paired === "queues" ? { ...subjectOf(after), queue: null, params: {} } : subjectOf(after);
+    const point =
+      paired === "queues" ? { ...subjectOf(after), queue: null, plugin: undefined, params: {} } : subjectOf(after);
     if (earlier || later) {
       const problems = [earlier && `in the base, ${earlier.text}`, later && `in the new results, ${later.text}`];
       const isRegression = later?.isViolation === true && !earlier?.isViolation;
@@ -122,7 +123,9 @@ function warningsOf(base: Candidate, next: Candidate, changes: readonly Differen
 
 function nothingInCommon(base: string, next: string, { onlyBase, onlyNew }: Matching<Entry>): string {
   const [a, b] = [onlyBase[0], onlyNew[0]].map((entry): Record<string, unknown> | undefined => {
-    return entry && { ...without(entry, ["runs", "params", "config", "tag"]), ...entry.params, ...entry.config };
+    return (
+      entry && { ...without(entry, ["runs", "params", "config", "tag", "plugin"]), ...entry.params, ...entry.config }
+    );
   });
   if (!a || !b) return `${a ? next : base} has no points, so there is nothing to compare`;
   const [key = ""] = Object.keys({ ...a, ...b }).filter((key) => canonical(a[key]) !== canonical(b[key]));

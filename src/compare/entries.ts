@@ -14,8 +14,8 @@ export interface Candidate {
 /** A point's fate in all documents of its side. */
 export type Entry = Subject & { readonly runs: readonly (Result | Unmeasured)[] };
 
-export function subjectOf({ benchmark, queue, params, threads, mode, config, tag }: Subject): Subject {
-  return { benchmark, queue, params, threads, mode, config, tag };
+export function subjectOf({ benchmark, queue, plugin, params, threads, mode, config, tag }: Subject): Subject {
+  return { benchmark, queue, plugin, params, threads, mode, config, tag };
 }
 
 export function entriesOf({ documents }: Candidate): Entry[] {

@@ -19,7 +19,7 @@ function queueOf({ queue, params }: Subject): unknown {
   return [queue, { ...(entry && defaultParams(entry)), ...params }];
 }
 
-/** Pairs equal points first, and then those that differ only incidentally. */
+/** Pairs equal points first, and then those that differ only in their tags, a plug-in's folder, or incidentally. */
 export function matchPoints<Entry extends Subject>(
   base: readonly Entry[],
   next: readonly Entry[],
@@ -28,15 +28,15 @@ export function matchPoints<Entry extends Subject>(
   const partners = new Map<Entry, Entry>();
   const taken = new Set<Entry>();
   const passes = [
-    { ignored: [], byTag: true },
-    { ignored: [], byTag: false },
-    { ignored: INCIDENTAL, byTag: false },
+    { ignored: [], byNames: true },
+    { ignored: [], byNames: false },
+    { ignored: INCIDENTAL, byNames: false },
   ];
-  for (const { ignored, byTag } of passes) {
+  for (const { ignored, byNames } of passes) {
     const keyOf = (entry: Entry): string => {
-      const { benchmark, threads, mode, config, tag } = entry;
+      const { benchmark, threads, mode, config, tag, plugin } = entry;
       const queue = options.acrossQueues ? null : queueOf(entry);
-      return canonical([benchmark, queue, threads, mode, without(config, ignored), byTag && tag]);
+      return canonical([benchmark, queue, threads, mode, without(config, ignored), byNames && [tag, plugin]]);
     };
     const waiting = groupBy(
       next.filter((entry) => !taken.has(entry)),

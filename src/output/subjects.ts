@@ -28,14 +28,20 @@ function settingKeys(subjects: readonly Subject[], varying: boolean): string[] {
   return keys.filter((key) => new Set(subjects.map((subject) => settingText(subject, key))).size > 1 === varying);
 }
 
+/** Where more parameters than this differ between a queue's rows, their defaults would bury the rest. */
+const MOST_VARYING = 3;
+
 /** The queue with its c or k, and any other parameter that is not at its default or differs between rows. */
 function queueLabel({ queue, params }: Subject, subjects: readonly Subject[]): string {
   const parameters = QUEUES.find(({ name }) => name === queue)?.parameters ?? [];
+  const varying = Object.keys(params).filter((key) =>
+    subjects.some((other) => other.queue === queue && other.params[key] !== params[key]),
+  );
   const telling = Object.entries(params).filter(
     ([key, value]) =>
       key.length === 1 ||
       value !== parameters.find(({ name }) => name === key)?.default ||
-      subjects.some((other) => other.queue === queue && other.params[key] !== value),
+      (varying.length <= MOST_VARYING && varying.includes(key)),
   );
   return queue === null ? "" : queueSpec(queue, Object.fromEntries(telling));
 }

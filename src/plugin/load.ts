@@ -14,8 +14,6 @@ import type { Plugin, PluginFile } from "./plugin.js";
 import { pluginOf, type QueueReference, register } from "./registry.js";
 import { EXTENSIONS, isPluginPath, splitPluginSpec } from "./spec.js";
 
-export { isPluginPath };
-
 const inspections = new Map<string, Promise<Omit<Plugin, "name">>>();
 
 /** Loads the plug-ins in `--queue`. It must come before planning, and loads each file once. */

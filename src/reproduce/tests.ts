@@ -1,7 +1,7 @@
 // How a claim is put to the data. Where a paper gives words instead of numbers, these bands stand for the words.
 
 import { formatFigure, formatPercent } from "../output/format.js";
-import type { Evidence, Selector } from "./evidence.js";
+import { type Evidence, NotMeasured, type Selector } from "./evidence.js";
 import type { Test } from "./experiment.js";
 import { figureOf, type Measure } from "./measures.js";
 
@@ -86,11 +86,14 @@ export function versus(
   );
 }
 
-/** Each queue's figure at the claim's threads, or at those that `scope` names, against its figure at `threads`. */
+/** Each queue's figure at the claim's threads, against its figure at `threads`. */
 export function scaling(measure: Measure, scope: Selector, queues: readonly string[], band: Band, threads = 1): Test {
-  const from = (queue: string): Quantity => {
-    return (evidence) => of(measure, { ...scope, queue, threads: Math.min(threads, evidence.mostThreads) })(evidence);
-  };
+  const from =
+    (queue: string): Quantity =>
+    (evidence) => {
+      if (evidence.mostThreads <= threads) throw new NotMeasured("too few threads to tell");
+      return of(measure, { ...scope, queue, threads })(evidence);
+    };
   return ratios(
     queues.map((queue) => [of(measure, { ...scope, queue }), from(queue)]),
     band,

@@ -3,6 +3,7 @@ import { Failure, usageError } from "../errors.js";
 import type { Options } from "../plan/options.js";
 import type { BaseConfig, MachineDefaults, PlannedPoint } from "../plan/plan.js";
 import { requireFewPoints } from "../plan/values.js";
+import { loadPlugins } from "../plugin/load.js";
 import type { SweepOrigin } from "../result/document.js";
 import { canonical, pointKey } from "../result/identity.js";
 import { BENCHMARKS, type BenchmarkName } from "./benchmarks.js";
@@ -33,6 +34,7 @@ export async function planSweep(runs: readonly Run[], machine: MachineDefaults):
   const points = new Map<string, SweepPoint>();
   for (const { benchmark, options, tag, origin } of runs) {
     try {
+      await loadPlugins(options);
       for (const planned of BENCHMARKS[benchmark].plan(options, machine)) {
         const key = canonical([pointKey(planned.point), tag]);
         if (!points.has(key)) points.set(key, { ...planned, tag, place: points.size });
