@@ -3,6 +3,7 @@ import { Space } from "./space";
 
 const BRANCH_BYTES: usize = 5 * FANOUT * sizeof<u32>();
 const HALF: u32 = FANOUT / 2;
+const MOST_MERGED: u32 = 12;
 
 /**
  * An inner node: up to 15 children in ascending order, and then empty slots, whose child is 0.
@@ -62,11 +63,6 @@ export class Branch {
   }
 
   @inline
-  get isEmpty(): bool {
-    return this.children.get(0) === 0;
-  }
-
-  @inline
   find(key: u64): u32 {
     return popcnt<u32>(Keys.areWide ? this.limits.smaller(key, true) : this.limits.smaller(key, false));
   }
@@ -109,8 +105,30 @@ export class Branch {
     parent.adopt(slot, limit, changetype<usize>(right), size);
   }
 
+  /** Joins the branches in `slot` and the next, if there are two and together they leave room. */
+  mergeIfSparse(slot: u32): void {
+    const left = changetype<Branch>(<usize>this.children.get(slot));
+    const right = changetype<Branch>(<usize>this.children.get(slot + 1));
+    if (changetype<usize>(right) === 0 || left.length + right.length > MOST_MERGED) return;
+    const start = left.length;
+    const size = this.beyond.get(slot) - this.beyond.get(slot + 1);
+    for (let i: u32 = 0; i < start; i++) left.beyond.set(i, left.beyond.get(i) + size);
+    left.limits.set(start - 1, this.limits.get(slot), true);
+    // The right one's children come under another counter, and take the difference along.
+    right.addToDelays(this.delays.get(slot + 1) - this.delays.get(slot));
+    for (let i: u32 = 0, count = right.length; i < count; i++) left.copy(start + i, right, i);
+    this.limits.set(slot, this.limits.get(slot + 1), true);
+    this.beyond.set(slot, this.beyond.get(slot + 1));
+    this.drop(slot + 1);
+    right.free();
+  }
+
+  addToDelays(amount: u32): void {
+    for (let i: u32 = 0; i < FANOUT; i++) this.delays.set(i, this.delays.get(i) + amount);
+  }
+
   @inline
-  private get length(): u32 {
+  get length(): u32 {
     return FANOUT - popcnt<u32>(this.children.matching(0));
   }
 

@@ -1,69 +1,80 @@
-// The exports of the replay module. src/replay/replayer.ts is the host's side.
+// The exports of the replay module. src/replay/analysis.ts is the host's side.
 
+import { Backlog } from "./backlog";
 import { Elements } from "./elements";
 import { Keys } from "./lanes";
 import { Prefetcher } from "./prefetch";
 import { RankTree } from "./rank-tree";
 import { Space } from "./space";
 
-const INSERT: u32 = 0;
-const DELETE: u32 = 1;
-
-/** One operation. The kernel passes over kinds that it does not know. */
 @unmanaged
 class Request {
-  /** In, for an insert: its key. Out, for a delete: its rank error and, in the high half, its delay. */
+  /** Of an insert. The kernel looks up a delete's. */
   key: u64 = 0;
-  kind: u32 = 0;
 
-  /** In, for a delete: the index of its element, which must be present. */
+  /** The element, by the number of its insert. A delete's must be present. */
   index: u32 = 0;
+  isDelete: u32 = 0;
 
   @inline
   plus(count: u32): Request {
     return changetype<Request>(changetype<usize>(this) + count * offsetof<Request>());
   }
 
-  /** Replaces the key with its delay reading, in the high half, and a delete's rank error. */
+  /** A delete writes its rank error and delay at `answer`. Returns where the next one goes. */
   @inline
-  execute(wide: bool): void {
-    if (this.kind > DELETE) return;
-    const reading = this.kind === INSERT ? RankTree.insert(this.key, wide) : RankTree.remove(this.key, wide);
-    this.key = ((<u64>reading) << 32) | <u64>RankTree.rank;
+  execute(answer: usize, wide: bool): usize {
+    const element = Elements.at(this.index);
+    const key = this.key;
+    if (this.isDelete) {
+      store<u32>(answer, RankTree.remove(key, wide) - element.reading, sizeof<u32>());
+      store<u32>(answer, RankTree.rank);
+      return answer + 2 * sizeof<u32>();
+    }
+    if (key > Backlog.frontier) Backlog.add(key);
+    else element.reading = RankTree.insert(key, wide, false);
+    return answer;
   }
 }
 
-/** Starts a new replay in the memory above `start`. */
+/** Starts a replay in the memory above `start`, which must be zeroed. */
 export function reset(start: usize): void {
   Space.reset(start);
   Prefetcher.reset();
   Elements.reset();
+  Backlog.reset();
   RankTree.reset();
 }
 
-/** Works in passes, because the cache misses of a short loop overlap. */
-export function apply(address: usize, count: u32): void {
+/** Overwrites the requests with a pair of numbers for each delete. `inserts` counts all so far, with these. */
+export function apply(address: usize, count: u32, inserts: u32): void {
   const requests = changetype<Request>(address);
-  for (let i: u32 = 0; i < count; i++) {
-    const request = requests.plus(i);
-    if (request.kind === INSERT) request.index = Elements.add(request.key);
-  }
-  for (let i: u32 = 0; i < count; i++) {
-    const request = requests.plus(i);
-    if (request.kind <= DELETE) request.key = Elements.at(request.index).key;
-    if (request.key > <u64>u32.MAX_VALUE) Keys.areWide = true;
-  }
+  for (let i: u32 = 0; i < count; i++) if (requests.plus(i).key > <u64>u32.MAX_VALUE) Elements.areWide = true;
+  Elements.reserve(inserts);
+  Backlog.advanceTo(lookUpKeys(requests, count));
+  const needsPrefetch = Prefetcher.survey();
+  let answer = address;
   for (let next: u32 = 0; next < count; ) {
-    let end = next;
-    Prefetcher.begin();
+    let end = needsPrefetch ? next : count;
     while (end < count && Prefetcher.add(requests.plus(end++).key));
     Prefetcher.walk();
-    if (Keys.areWide) for (; next < end; next++) requests.plus(next).execute(true);
-    else for (; next < end; next++) requests.plus(next).execute(false);
+    if (Keys.areWide) for (; next < end; next++) answer = requests.plus(next).execute(answer, true);
+    else for (; next < end; next++) answer = requests.plus(next).execute(answer, false);
   }
+}
+
+/** Returns the largest key to be deleted. */
+function lookUpKeys(requests: Request, count: u32): u64 {
+  // The shorter a loop is, the more of its cache misses overlap.
+  for (let i: u32 = 0; i < count; i++) load<u32>(changetype<usize>(Elements.at(requests.plus(i).index)));
+  let largest: u64 = 0;
   for (let i: u32 = 0; i < count; i++) {
     const request = requests.plus(i);
-    if (request.kind === INSERT) Elements.at(request.index).reading = <u32>(request.key >> 32);
-    else if (request.kind === DELETE) request.key -= (<u64>Elements.at(request.index).reading) << 32;
+    // A new element's key is 0 so far, as is that of a delete's request.
+    const deleted = Elements.merge(request.index, request.key);
+    request.key |= deleted;
+    largest = max<u64>(largest, deleted);
   }
+  if (largest > <u64>u32.MAX_VALUE) Keys.areWide = true;
+  return largest;
 }

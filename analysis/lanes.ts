@@ -87,7 +87,7 @@ export class Lanes {
 
 /**
  * A 64-bit key for each slot: a line of low halves and one of high halves, with their sign bits flipped,
- * since x86 compares only signed lanes. Until a log has a key beyond 32 bits, the high halves are not read.
+ * since x86 compares only signed lanes. Until the tree gets a key beyond 32 bits, the high halves are not read.
  */
 @unmanaged
 export class Keys {

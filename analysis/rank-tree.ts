@@ -6,8 +6,7 @@
 // came. Equal keys share one slot, so they cost no more than distinct ones.
 //
 // A descent compares and counts in all of a node's slots at once, and has no branch that depends on a key.
-// A node is split when it fills and dropped when it empties. Nodes are never merged, which still keeps
-// the height logarithmic in the number of inserts.
+// A node is split when it fills and dropped when it empties, and sparse branches are merged.
 
 import { Branch } from "./branch";
 import { Keys, Lanes } from "./lanes";
@@ -31,9 +30,15 @@ export class RankTree {
     RankTree.size = 0;
   }
 
-  /** Returns the key's reading. `wide` is `Keys.areWide`, as a constant. */
+  /** Inserts a key with a reading of 0. Any equal key that is present must have that reading too. */
+  static admit(key: u64): void {
+    if (Keys.areWide) RankTree.insert(key, true, true);
+    else RankTree.insert(key, false, true);
+  }
+
+  /** Returns the key's reading. The flags are constants, and `wide` is `Keys.areWide`. */
   @inline
-  static insert(key: u64, wide: bool): u32 {
+  static insert(key: u64, wide: bool, startsAtZero: bool): u32 {
     let branch = RankTree.root;
     let reading: u32 = 0;
     for (let height = RankTree.height; height > 0; height--) {
@@ -52,6 +57,7 @@ export class RankTree {
     const slot = ctz<u32>(select<u32>(same, ~used, same !== 0));
     leaf.keys.set(slot, key, wide);
     leaf.counts.set(slot, leaf.counts.get(slot) + 1);
+    if (startsAtZero) leaf.delays.set(slot, 0 - reading);
     reading += leaf.delays.get(slot);
     RankTree.size++;
     if (Leaf.isFull(used | (1 << slot))) RankTree.split(key);
@@ -89,7 +95,7 @@ export class RankTree {
     leaf.delays.addWhere(1, a, b, c, d);
     leaf.counts.set(slot, left);
     // The last leaf stays, so that every key has one.
-    if ((left | (used & (used - 1))) === 0 && RankTree.size > 0) RankTree.prune(RankTree.root, RankTree.height, key);
+    if ((left | (used & (used - 1))) === 0 && RankTree.size > 0) RankTree.prune(key);
     return reading;
   }
 
@@ -116,17 +122,32 @@ export class RankTree {
     }
   }
 
-  /** Drops the leaf of `key`, which is empty, and the branches that this empties. */
-  private static prune(branch: Branch, height: u32, key: u64): void {
+  /** Drops the leaf of `key`, which is empty, and tidies the branches above it. */
+  private static prune(key: u64): void {
+    const root = RankTree.root;
+    RankTree.pruneBelow(root, RankTree.height, key);
+    if (RankTree.height === 1 || root.length > 1) return;
+    RankTree.root = changetype<Branch>(<usize>root.children.get(0));
+    RankTree.root.addToDelays(root.delays.get(0));
+    RankTree.height--;
+    root.free();
+  }
+
+  private static pruneBelow(branch: Branch, height: u32, key: u64): void {
     const slot = branch.find(key);
-    const child = <usize>branch.children.get(slot);
+    const child = changetype<Branch>(<usize>branch.children.get(slot));
     if (height === 1) {
       changetype<Leaf>(child).free();
-    } else {
-      RankTree.prune(changetype<Branch>(child), height - 1, key);
-      if (!changetype<Branch>(child).isEmpty) return;
-      changetype<Branch>(child).free();
+      branch.drop(slot);
+      return;
     }
-    branch.drop(slot);
+    RankTree.pruneBelow(child, height - 1, key);
+    if (child.length === 0) {
+      child.free();
+      branch.drop(slot);
+    } else {
+      branch.mergeIfSparse(slot);
+      if (slot > 0) branch.mergeIfSparse(slot - 1);
+    }
   }
 }

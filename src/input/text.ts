@@ -21,7 +21,10 @@ export async function scanText(path: string, read: (scanner: Scanner) => void): 
   const scanner = new Scanner(path === "-" ? "standard input" : path);
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of decoded(path, scanner.name)) {
-    const bytes = Buffer.concat([rest, chunk]);
+    // Only the line that two chunks share is copied.
+    const seam = chunk.indexOf(LF) + 1;
+    if (seam > 0) read(scanner.feed(Buffer.concat([rest, chunk.subarray(0, seam)])));
+    const bytes = seam > 0 ? chunk.subarray(seam) : Buffer.concat([rest, chunk]);
     // A CR at the very end may be half of a CRLF.
     const cut = 1 + Math.max(bytes.lastIndexOf(LF), bytes.subarray(0, -1).lastIndexOf(CR));
     read(scanner.feed(bytes.subarray(0, cut)));

@@ -1,24 +1,24 @@
 import type { Scanner } from "../input/scanner.js";
 import { scanText } from "../input/text.js";
 import { LIMITS } from "../plan/limits.js";
-import type { Replayer } from "./replayer.js";
+import { type Replay, Replayer } from "./replayer.js";
 
 const PLUS = 0x2b;
 const MINUS = 0x2d;
 
-/** Feeds an operation log to the replayer, and returns how many deletes stood before their insert. */
-export async function readLog(
-  path: string,
-  replayer: Replayer,
-  onProgress?: (fraction: number) => void,
-): Promise<number> {
-  const reader = new LogReader(replayer);
+export interface LogHooks {
+  onDelete?(rankError: number, delay: number): void;
+  onProgress?(fraction: number): void;
+}
+
+/** Replays an operation log. `skewedDeletes` is how many stood before their insert. */
+export async function readLog(path: string, hooks: LogHooks = {}): Promise<Replay & { skewedDeletes: number }> {
+  const reader = new LogReader(hooks);
   const scanner = await scanText(path, (lines) => {
     reader.read(lines);
-    onProgress?.(reader.progress);
+    hooks.onProgress?.(reader.progress);
   });
-  reader.finish(scanner);
-  return reader.skewed;
+  return { ...reader.finish(scanner), skewedDeletes: reader.skewed };
 }
 
 class LogReader {
@@ -33,9 +33,13 @@ class LogReader {
   private readonly waiting: number[] = [];
   private firstWaiting = 0;
 
-  constructor(private readonly replayer: Replayer) {}
+  /** The header makes it, and comes before anything that uses it. */
+  private replayer!: Replayer;
+
+  constructor(private readonly hooks: LogHooks) {}
 
   get progress(): number {
+    if (this.declaredInserts < 0) return 0;
     return (this.replayer.inserts + this.deletes) / Math.max(1, this.declaredInserts + this.declaredDeletes);
   }
 
@@ -50,11 +54,11 @@ class LogReader {
     }
   }
 
-  finish(scanner: Scanner): void {
+  finish(scanner: Scanner): Replay {
     if (this.declaredInserts < 0)
       throw scanner.fileError('the file is empty. A log starts with "<inserts> <deletes>".');
     const { inserts } = this.replayer;
-    if (inserts === this.declaredInserts && this.deletes === this.declaredDeletes) return;
+    if (inserts === this.declaredInserts && this.deletes === this.declaredDeletes) return this.replayer.finish();
     throw scanner.error(
       `the log ends after ${inserts} inserts and ${this.deletes} deletes, but the header declares ` +
         `${this.declaredInserts} and ${this.declaredDeletes}. Is the file truncated?`,
@@ -72,6 +76,7 @@ class LogReader {
     if (deletes > inserts) throw scanner.error(`the header declares more deletes than its ${inserts} inserts`);
     this.declaredInserts = inserts;
     this.declaredDeletes = deletes;
+    this.replayer = new Replayer(inserts + deletes, this.hooks.onDelete);
   }
 
   private readInsert(scanner: Scanner): void {

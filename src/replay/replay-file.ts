@@ -2,7 +2,6 @@ import { NumberWriter } from "../output/number-writer.js";
 import type { QualityMetrics, Result } from "../result/document.js";
 import { readLog } from "./log-reader.js";
 import { qualityMetrics } from "./metrics.js";
-import { Replayer } from "./replayer.js";
 
 const COMMA = 0x2c;
 const NEWLINE = 0x0a;
@@ -15,15 +14,14 @@ export async function replayFile(
 ): Promise<Result<QualityMetrics>> {
   const csv = csvPath === undefined ? undefined : new NumberWriter(csvPath);
   csv?.prepend("rank_error,delay\n");
-  const replayer = new Replayer(
+  const onDelete =
     csv &&
-      ((rankError, delay) => {
-        csv.number(rankError, COMMA);
-        csv.number(delay, NEWLINE);
-      }),
-  );
-  const skewedDeletes = await readLog(file, replayer, onProgress);
-  const metrics = { ...qualityMetrics([replayer.finish()]), skewedDeletes };
+    ((rankError: number, delay: number): void => {
+      csv.number(rankError, COMMA);
+      csv.number(delay, NEWLINE);
+    });
+  const { skewedDeletes, ...replay } = await readLog(file, { onDelete, onProgress });
+  const metrics = { ...qualityMetrics([replay]), skewedDeletes };
   csv?.close();
   const subject = skewedDeletes === 1 ? "1 delete stood before its" : `${skewedDeletes} deletes stood before their`;
   const warnings =

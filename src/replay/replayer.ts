@@ -1,25 +1,12 @@
+import { availableParallelism } from "node:os";
 import { Failure } from "../errors.js";
-import { createMemory, PAGE_BYTES } from "../kernel/memory.js";
-import { loadModule } from "../kernel/modules.js";
 import { LIMITS } from "../plan/limits.js";
 import { type Counts, Tally } from "../statistics/tally.js";
-import { preferHugePages } from "../system/libc.js";
+import { COUNT, DELETES, INSERTS_SO_FAR, REQUEST_WORDS } from "./analysis.js";
+import { Pipeline } from "./pipeline.js";
 
-/** The exports of analysis/kernel.ts. */
-interface ReplayExports {
-  reset(start: number): void;
-  apply(requests: number, count: number): void;
-}
-
-// A `Request` of analysis/kernel.ts is four words: the key's halves, the kind and the index.
-const BATCH = 4096;
-const REQUESTS = PAGE_BYTES;
-const REQUESTS_END = REQUESTS + 16 * BATCH;
-const INSERT = 0;
-const DELETE = 1;
-const FAILED_DELETE = 2;
-
-const PAGES_PER_GROWTH = 256;
+/** From about this many operations, a second thread saves more than it takes to start. */
+const LONG_REPLAY = 3e6;
 
 /** It survives postMessage. `rankError` counts failed deletes too, and `delay` does not. */
 export interface Replay {
@@ -38,16 +25,20 @@ export class Replayer {
   private readonly rankError = new Tally();
   private readonly delay = new Tally();
 
-  private readonly memory = createMemory(REQUESTS_END + PAGE_BYTES, { shared: false });
-  private readonly kernel: ReplayExports;
-  private requests = this.viewRequests();
-  private pending = 0;
+  private readonly pipeline: Pipeline;
+  private batch: Uint32Array;
+  private words = 0;
+  private deletes = 0;
 
-  /** `onDelete` hears of each successful delete, in order, though not at once. */
-  constructor(private readonly onDelete?: (rankError: number, delay: number) => void) {
-    const imports = { env: { memory: this.memory }, space: { grow: () => this.grow() } };
-    this.kernel = new WebAssembly.Instance(loadModule("replay"), imports).exports as unknown as ReplayExports;
-    this.kernel.reset(REQUESTS_END);
+  /** `operations` is a guess at how many there will be. `onDelete` hears of each successful delete, in order, though not at once. */
+  constructor(
+    operations: number,
+    private readonly onDelete?: (rankError: number, delay: number) => void,
+  ) {
+    this.pipeline = new Pipeline(operations >= LONG_REPLAY && availableParallelism() > 1, (batch) =>
+      this.collect(batch),
+    );
+    this.batch = this.pipeline.current;
   }
 
   /** Takes the two 32-bit halves of the key. */
@@ -58,7 +49,7 @@ export class Replayer {
     }
     (this.present[index >>> 5] as number) |= 1 << index;
     this.size++;
-    this.request(low, high, INSERT, 0);
+    this.request(low, high, index, 0);
   }
 
   /** Deletes the element of the `index`th insert. False, with no effect, if it is not present. */
@@ -66,57 +57,48 @@ export class Replayer {
     if (index >= this.inserts || ((this.present[index >>> 5] as number) & (1 << index)) === 0) return false;
     (this.present[index >>> 5] as number) ^= 1 << index;
     this.size--;
-    this.request(0, 0, DELETE, index);
+    this.deletes++;
+    this.request(0, 0, index, 1);
     return true;
   }
 
   failedDelete(): void {
-    this.request(this.size, 0, FAILED_DELETE, 0);
+    this.rankError.record(this.size);
   }
 
   finish(): Replay {
-    this.flush();
+    this.submit();
+    this.pipeline.close();
     return { inserts: this.inserts, rankError: this.rankError.counts, delay: this.delay.counts };
   }
 
-  private request(low: number, high: number, kind: number, index: number): void {
-    const { requests } = this;
-    const at = 4 * this.pending++;
-    requests[at] = low;
-    requests[at + 1] = high;
-    requests[at + 2] = kind;
-    requests[at + 3] = index;
-    if (this.pending === BATCH) this.flush();
+  private request(low: number, high: number, index: number, isDelete: number): void {
+    const { batch, words: at } = this;
+    batch[at] = low;
+    batch[at + 1] = high;
+    batch[at + 2] = index;
+    batch[at + 3] = isDelete;
+    this.words = at + REQUEST_WORDS;
+    if (this.words === COUNT) this.submit();
   }
 
-  private flush(): void {
-    this.kernel.apply(REQUESTS, this.pending);
-    const { requests } = this;
-    for (let at = 0; at < 4 * this.pending; at += 4) {
-      const kind = requests[at + 2];
-      if (kind === INSERT) continue;
-      const rankError = requests[at] as number;
+  private submit(): void {
+    this.batch[COUNT] = this.words / REQUEST_WORDS;
+    this.batch[DELETES] = this.deletes;
+    this.batch[INSERTS_SO_FAR] = this.inserts;
+    this.pipeline.submit();
+    this.batch = this.pipeline.current;
+    this.words = 0;
+    this.deletes = 0;
+  }
+
+  private collect(batch: Uint32Array): void {
+    for (let at = 0, end = 2 * (batch[DELETES] as number); at < end; at += 2) {
+      const rankError = batch[at] as number;
+      const delay = batch[at + 1] as number;
       this.rankError.record(rankError);
-      if (kind === FAILED_DELETE) continue;
-      const delay = requests[at + 1] as number;
       this.delay.record(delay);
       this.onDelete?.(rankError, delay);
     }
-    this.pending = 0;
-  }
-
-  private grow(): void {
-    try {
-      this.memory.grow(PAGES_PER_GROWTH);
-    } catch {
-      throw new Failure("limit", "the replay has run out of memory. Use fewer operations or a smaller queue.");
-    }
-    preferHugePages(this.memory, true);
-    // Growing detaches the old view.
-    this.requests = this.viewRequests();
-  }
-
-  private viewRequests(): Int32Array {
-    return new Int32Array(this.memory.buffer, REQUESTS, 4 * BATCH);
   }
 }

@@ -5,10 +5,12 @@ import { type LogRegion, mergeLog, type OperationSink } from "./thread-log.js";
 
 /** Replays a run's operations as they come, and writes them to a log file if there is one. */
 export class QualitySink implements OperationSink {
-  private readonly replayer = new Replayer();
+  private readonly replayer: Replayer;
   private readonly writer: LogWriter | undefined;
 
-  constructor(logPath: string | undefined) {
+  /** `operations` is a guess at how many there will be. */
+  constructor(operations: number, logPath: string | undefined) {
+    this.replayer = new Replayer(operations);
     this.writer = logPath === undefined ? undefined : new LogWriter(logPath);
   }
 
@@ -44,7 +46,7 @@ export interface ReplayTask {
 
 /** Replays what real threads have logged. */
 export function replayThreadLog({ memory, log, deleteLimit, logPath }: ReplayTask): Replay {
-  const sink = new QualitySink(logPath);
+  const sink = new QualitySink(2 * deleteLimit, logPath);
   mergeLog(memory, log, deleteLimit, sink);
   return sink.finish();
 }

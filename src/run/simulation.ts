@@ -37,7 +37,8 @@ class Simulation {
     const { run } = task;
     const inSteps = task.interleave === "steps";
     this.random = generatorFor(run.seed, run.repetition, "scheduler");
-    this.sink = new QualitySink(task.logPath);
+    const operations = run.phases.reduce((sum, phase) => sum + (phase.operations ?? 2 * (phase.deletes ?? 0)), 0);
+    this.sink = new QualitySink(operations, task.logPath);
     this.log = new StreamingLog(run.kernel.memory, this.sink, inSteps);
     const shared = instantiateQueue(run.kernel).create(run.threads, this.log.start, expectedSize(run.phases));
     this.participants = Array.from({ length: run.threads }, (_, thread) => new Participant(run, shared, thread));
