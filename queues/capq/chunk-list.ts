@@ -1,19 +1,24 @@
-import { Element, keyOf } from "../common/element";
+import { Element, elementOf, keyOf } from "../common/element";
 import { Depot, Pool } from "../common/pool";
-import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
 import { Thread } from "../common/thread";
 
-/** Each further level has probability 1/4. */
-const LEVELS: u32 = 11;
+/** Each further level has probability 1/2. */
+const LEVELS: u32 = 19;
+
+/** A chunk's floor above its address, so that a search visits only the chunks that it moves to. */
+export type Link = u64;
+
+/** Above every link. */
+export const NO_LINK: Link = u64.MAX_VALUE;
 
 /** A link per level. */
-export type Links = Slice<Chunk | null>;
+export type Links = Slice<Link>;
 
-export const LINKS_BYTES: u32 = LEVELS * <u32>sizeof<usize>();
+export const LINKS_BYTES: u32 = LEVELS * <u32>sizeof<Link>();
 
-/** What searches read fills the first cache line. What inserts write starts on the second. */
-const COUNT_OFFSET: u32 = 64;
+/** What inserts write starts on a cache line that no search reads. */
+const COUNT_OFFSET: u32 = 192;
 const ELEMENTS_OFFSET: u32 = COUNT_OFFSET + 8;
 
 /** A fat skiplist node. Behind these fields come its links, its count, and its elements in decreasing order. */
@@ -28,8 +33,18 @@ export class Chunk {
   }
 
   @inline
+  static at(link: Link): Chunk {
+    return changetype<Chunk>(<usize>link);
+  }
+
+  @inline
+  get link(): Link {
+    return elementOf(this.floor, changetype<u32>(this));
+  }
+
+  @inline
   get links(): Links {
-    return Slice.at<Chunk | null>(changetype<usize>(this) + offsetof<Chunk>());
+    return Slice.at<Link>(changetype<usize>(this) + offsetof<Chunk>());
   }
 
   @inline
@@ -66,13 +81,12 @@ export class ChunkLists {
   }
 
   static clear(head: Links): void {
-    for (let level: u32 = 0; level < LEVELS; level++) head.set(level, null);
+    for (let level: u32 = 0; level < LEVELS; level++) head.set(level, NO_LINK);
   }
 
   insert(head: Links, element: Element): void {
     const key = keyOf(element);
-    const first = head.get(0);
-    if (first !== null && key < first.floor) first.floor = key;
+    if (head.get(0) !== NO_LINK && key < keyOf(head.get(0))) ChunkLists.lowerFloor(head, key);
     let chunk = this.search(head, key);
     if (chunk === null) {
       chunk = this.addChunk(key);
@@ -90,7 +104,7 @@ export class ChunkLists {
   /** Removes up to `most` elements of the first chunk, which must exist. Writes them in decreasing order. */
   @inline
   takeFirst(head: Links, most: u32, into: Slice<Element>): u32 {
-    const chunk = changetype<Chunk>(head.get(0));
+    const chunk = Chunk.at(head.get(0));
     const taken = min<u32>(most, chunk.count);
     chunk.count -= taken;
     into.copyFrom(chunk.elements.from(chunk.count), taken);
@@ -103,24 +117,24 @@ export class ChunkLists {
 
   /** Whether the list has two elements or more. */
   static canSplit(head: Links): bool {
-    const first = head.get(0);
-    return first !== null && (first.count > 1 || first.links.get(0) !== null);
+    const first = Chunk.at(head.get(0));
+    return head.get(0) !== NO_LINK && (first.count > 1 || first.links.get(0) !== NO_LINK);
   }
 
   /** Moves the list's upper part to `upperHead`, and returns the key between the two parts. */
   split(head: Links, upperHead: Links): u32 {
-    const first = changetype<Chunk>(head.get(0));
-    if (first.links.get(0) === null) this.splitChunk(changetype<Chunk>(this.search(head, u32.MAX_VALUE)));
+    const first = Chunk.at(head.get(0));
+    if (first.links.get(0) === NO_LINK) this.splitChunk(changetype<Chunk>(this.search(head, u32.MAX_VALUE)));
     // The tallest chunk after the first lies at a random place, and takes no search to find.
-    let pivot: Chunk | null = null;
+    let pivot = NO_LINK;
     for (let level = LEVELS; level-- > 0; ) {
       let links = level < first.height ? first.links : head;
-      if (pivot === null) pivot = links.get(level);
-      while (links.get(level) !== pivot) links = changetype<Chunk>(links.get(level)).links;
+      if (pivot === NO_LINK) pivot = links.get(level);
+      while (links.get(level) !== pivot) links = Chunk.at(links.get(level)).links;
       upperHead.set(level, pivot);
-      links.set(level, null);
+      links.set(level, NO_LINK);
     }
-    return changetype<Chunk>(pivot).floor;
+    return keyOf(pivot);
   }
 
   /** Makes `into`, which is one of the two lists, hold both. */
@@ -128,6 +142,14 @@ export class ChunkLists {
     this.search(lower, u32.MAX_VALUE);
     for (let level: u32 = 0; level < LEVELS; level++) this.before.get(level).set(level, upper.get(level));
     into.copyFrom(lower, LEVELS);
+  }
+
+  /** Makes room in the first chunk for a key below all others. Only the head links to that chunk. */
+  @inline
+  private static lowerFloor(head: Links, key: u32): void {
+    const first = Chunk.at(head.get(0));
+    first.floor = key;
+    for (let level: u32 = 0; level < first.height; level++) head.set(level, first.link);
   }
 
   /** Starts all the cache misses of an insert at once, and returns the chunk's count. */
@@ -140,12 +162,13 @@ export class ChunkLists {
   /** The last chunk whose floor is at most `key`. */
   @inline
   private search(head: Links, key: u32): Chunk | null {
+    const limit = elementOf(key, u32.MAX_VALUE);
     let links = head;
     let found: Chunk | null = null;
     for (let level = LEVELS; level-- > 0; ) {
-      for (let next = links.get(level); next !== null && next.floor <= key; next = links.get(level)) {
-        found = next;
-        links = next.links;
+      for (let next = links.get(level); next < limit; next = links.get(level)) {
+        found = Chunk.at(next);
+        links = Chunk.at(next).links;
       }
       this.before.set(level, links);
     }
@@ -168,10 +191,10 @@ export class ChunkLists {
     const chunk = changetype<Chunk>(this.pool.allocate());
     chunk.floor = floor;
     chunk.count = 0;
-    chunk.height = min<u32>(1 + <u32>ctz<u64>(Thread.random.next()) / Probe.scaled(2, 1), LEVELS);
+    chunk.height = min<u32>(1 + <u32>ctz<u64>(Thread.random.next()), LEVELS);
     for (let level: u32 = 0; level < chunk.height; level++) {
       chunk.links.set(level, this.before.get(level).get(level));
-      this.before.get(level).set(level, chunk);
+      this.before.get(level).set(level, chunk.link);
     }
     return chunk;
   }

@@ -13,7 +13,7 @@ import { Depot } from "../common/pool";
 import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
 import { Thread } from "../common/thread";
-import { Chunk, ChunkLists } from "./chunk-list";
+import { Chunk, ChunkLists, NO_LINK } from "./chunk-list";
 import { SharedTree, Tree } from "./tree";
 
 /** Tells when contention has been high or low for a while. The weights and limits are the authors'. */
@@ -120,7 +120,7 @@ export class Queue {
   /** Fills the deletion buffer, and adapts both buffers to the contention seen. */
   private deleteGlobally(): void {
     const base = this.tree.lockFirst();
-    if (base.list.get(0) !== null) {
+    if (base.list.get(0) !== NO_LINK) {
       this.deletionCount = this.lists.takeFirst(base.list, this.takesNodes.get(0) ? this.nodeSize : 1, this.deletions);
     }
     this.deleteContention.record(this.tree.wasContended);

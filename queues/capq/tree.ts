@@ -16,7 +16,7 @@ import { Lock } from "../common/lock";
 import { Depot, Pool } from "../common/pool";
 import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
-import { Chunk, ChunkLists, LINKS_BYTES, Links } from "./chunk-list";
+import { ChunkLists, LINKS_BYTES, Link, Links, NO_LINK } from "./chunk-list";
 
 /** What a contended acquisition adds to a lock's statistic. An uncontended one takes 1 off. */
 const CONTENDED: i32 = 250;
@@ -50,7 +50,7 @@ export class TreeNode {
 
   @inline
   get list(): Links {
-    return Slice.at<Chunk | null>(changetype<usize>(this) + offsetof<TreeNode>());
+    return Slice.at<Link>(changetype<usize>(this) + offsetof<TreeNode>());
   }
 
   @inline
@@ -144,7 +144,7 @@ export class Tree {
       const node = this.shared.anchor.outermost(false);
       this.acquire(node);
       const isFirst = node.isInTree && node.isLeftmost;
-      if (isFirst && (node.list.get(0) !== null || node.high === NO_KEY)) return node;
+      if (isFirst && (node.list.get(0) !== NO_LINK || node.high === NO_KEY)) return node;
       const isStuck = isFirst && !this.tryJoin(node);
       node.lock.release();
       if (isStuck) Backoff.pause(round++);

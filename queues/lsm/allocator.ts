@@ -2,6 +2,7 @@ import { CACHE_LINE } from "../common/arena";
 import { Atomic } from "../common/atomic";
 import { Element } from "../common/element";
 import { Depot, Pool } from "../common/pool";
+import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
 import { Thread } from "../common/thread";
 import { BLOCK_HEADER_BYTES, Block } from "./block";
@@ -10,6 +11,7 @@ import { levelOf } from "./level";
 import { BlockPools, createBlockDepots } from "./storage";
 
 const ITEMS_PER_MAGAZINE: u32 = 128;
+const MOST_RESTING: u32 = 64;
 const WORDS_PER_THREAD: u32 = <u32>(CACHE_LINE / sizeof<i32>());
 
 @unmanaged
@@ -20,13 +22,17 @@ export class Depots {
   readonly blocks: Slice<Depot> = createBlockDepots(BLOCK_HEADER_BYTES, ENTRY_BYTES, true);
 }
 
-/** The life of items and blocks, as one thread sees it. Both are reused at once, under a new version. */
+/** The life of items and blocks, as one thread sees it. Both are reused under a new version. */
 @unmanaged
 export class Allocator {
   private readonly items: Pool;
   private readonly blocks: BlockPools;
 
   private readonly balance: usize;
+
+  /** Items from the shared LSM that are dead, and not yet free. */
+  private readonly resting: Slice<usize> = Slice.allocate<usize>(MOST_RESTING);
+  private restingCount: u32 = 0;
 
   constructor(private readonly depots: Depots) {
     this.balance = depots.balances.address(Thread.id * WORDS_PER_THREAD);
@@ -71,14 +77,46 @@ export class Allocator {
     return this.discard(entry) && Thread.deliver(entry.element);
   }
 
+  /** As `take`, for an entry of the shared LSM, whose item other threads are likely to look at. */
+  @inline
+  takeShared(entry: Entry): bool {
+    if (!this.kill(entry)) return false;
+    this.resting.set(this.restingCount, entry.item);
+    this.restingCount += u32(Allocator.outlives(entry));
+    if (this.restingCount === Probe.scaled(MOST_RESTING, 2)) this.wakeResting();
+    return Thread.deliver(entry.element);
+  }
+
   /** As `take`, but nobody gets the element. */
   @inline
   discard(entry: Entry): bool {
-    const version = entry.version;
-    if (!Atomic.compareAndSet<u32>(entry.item, version, version + 1)) return false;
-    store<i32>(this.balance, load<i32>(this.balance) - 1);
-    // An item whose versions have run out is dropped: a wrap-around could revive an old entry.
-    if (version + 1 !== u32.MAX_VALUE) this.items.free(entry.item);
+    if (!this.kill(entry)) return false;
+    if (Allocator.outlives(entry)) this.items.free(entry.item);
     return true;
+  }
+
+  @inline
+  private kill(entry: Entry): bool {
+    if (!Atomic.compareAndSet<u32>(entry.item, entry.version, entry.version + 1)) return false;
+    store<i32>(this.balance, load<i32>(this.balance) - 1);
+    return true;
+  }
+
+  /** An item whose versions have run out is dropped: a wrap-around could revive an old entry. */
+  @inline
+  private static outlives(entry: Entry): bool {
+    return entry.version + 1 !== u32.MAX_VALUE;
+  }
+
+  /**
+   * Other threads have read these items to find them dead, so the next compare-and-set on each would wait
+   * for its cache line. Writing back what they hold changes nothing, and claims all the lines at once.
+   */
+  private wakeResting(): void {
+    for (let i: u32 = 0; i < this.restingCount; i++) {
+      const item = this.resting.get(i);
+      store<u32>(item, load<u32>(item));
+    }
+    while (this.restingCount > 0) this.items.free(this.resting.get(--this.restingCount));
   }
 }

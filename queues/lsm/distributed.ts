@@ -65,6 +65,7 @@ export class DistributedLsm {
     const run = this.array.at(level);
     const taken = this.allocator.take(run.last);
     run.filled--;
+    run.block.lookAhead(run.filled + 1, run.filled);
     this.shrink(level, !taken);
     return taken;
   }

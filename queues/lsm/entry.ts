@@ -28,6 +28,16 @@ export class Entry {
   }
 
   @inline
+  minus(count: u32): Entry {
+    return changetype<Entry>(changetype<usize>(this) - count * ENTRY_BYTES);
+  }
+
+  @inline
+  isAfter(other: Entry): bool {
+    return changetype<usize>(this) > changetype<usize>(other);
+  }
+
+  @inline
   assign(source: Entry): void {
     v128.store(changetype<usize>(this), v128.load(changetype<usize>(source)));
   }

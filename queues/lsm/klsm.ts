@@ -78,7 +78,7 @@ export class Queue {
       const level = local.findMin();
       const candidate = this.shared.candidate;
       if (this.shared.findBelow(local.keyAt(level)))
-        found = removes ? this.allocator.take(candidate) : Thread.deliver(candidate.element);
+        found = removes ? this.allocator.takeShared(candidate) : Thread.deliver(candidate.element);
       else if (level !== NO_LEVEL) found = removes ? local.takeFrom(level) : local.peekAt(level);
       else if (!local.spy()) break;
     }

@@ -40,7 +40,7 @@ export class Queue {
   @inline
   deleteMin(): bool {
     let found: bool = false;
-    while (!found && this.shared.findBelow(NO_KEY)) found = this.allocator.take(this.shared.candidate);
+    while (!found && this.shared.findBelow(NO_KEY)) found = this.allocator.takeShared(this.shared.candidate);
     return found;
   }
 

@@ -109,7 +109,7 @@ const MODELS: Readonly<Record<QueueName, Model>> = {
   // Inserts alone leave every node at least half full. This is room for twice as many nodes.
   capq: (size, threads, param) => {
     const nodes = (2 * size) / Math.floor(param("nodeSize") / 2);
-    const room = nodes * (136 + 8 * param("nodeSize")) + threads * 8 * param("insertBuffer") + 8 * MIB;
+    const room = nodes * (264 + 8 * param("nodeSize")) + threads * 8 * param("insertBuffer") + 8 * MIB;
     return { room, reserve: room / 2 };
   },
   "centralized-k": kPriority,

@@ -7,7 +7,13 @@ export const BROKEN_KERNELS = [
     fault: "an item is taken whatever its version",
     queue: "dlsm",
     fails: ["conservation", "memory"],
-    edits: [["queues/lsm/allocator.ts", "const version = entry.version;", "const version = load<u32>(entry.item);"]],
+    edits: [
+      [
+        "queues/lsm/allocator.ts",
+        "entry.version, entry.version + 1))",
+        "load<u32>(entry.item), load<u32>(entry.item) + 1))",
+      ],
+    ],
   },
   {
     fault: "the array pointer has no version stamp",
