@@ -8,6 +8,12 @@ const RECIPROCAL_BITS: u64 = 35;
 /** A heap with fewer elements stays in the cache, so `popMany` has no misses to overlap. */
 const LARGE_HEAP: u32 = 8192;
 
+/** `popMany` pauses a sift-down below at most this many nodes. */
+const MOST_SHALLOW: u32 = 1024;
+
+/** Four levels of an 8-ary heap. */
+const TOP_ELEMENTS: u32 = 592;
+
 const MOST_PAUSED: u32 = 16;
 
 /** The length of the array that `popMany` borrows: a hole and a sinking element per paused sift-down. */
@@ -155,9 +161,12 @@ export class DaryHeap {
   @inline
   private popManyWith(into: Slice<Element>, count: u32, paused: Slice<u64>, arity: u32): void {
     const nodes = this.nodes;
-    const shallow = min<u32>(this.size >> 7, LARGE_HEAP >> 2);
+    // Whole levels, so that every sift-down takes the same number of steps until it is paused.
+    const most = min<u32>(MOST_SHALLOW, (this.size - count) / arity);
+    let shallow: u32 = 1;
+    while (shallow * arity + 1 <= most) shallow = shallow * arity + 1;
     // Another thread may have had this heap last, so fetch its top and its tail all at once.
-    for (let i: u32 = 0; i < 80; i += 8) nodes.prefetch(i);
+    for (let i: u32 = 0; i < min<u32>(TOP_ELEMENTS, count * 64); i += 8) nodes.prefetch(i);
     for (let i: u32 = 1; i <= count + 1; i += 8) nodes.prefetch(this.size - i);
     let pausedCount: u32 = 0;
     let pausedFilter: u64 = 0;
