@@ -1,4 +1,11 @@
 #!/usr/bin/env node
-import { main } from "../dist/cli/main.js";
+import { readFileSync } from "node:fs";
 
-await main(process.argv.slice(2));
+const args = process.argv.slice(2);
+
+// The build has saved the overview, since loading the parser takes a third as long again as starting Node.
+if (args.length === 1 && args[0] === "--help") {
+  console.log(readFileSync(new URL("../dist/help.txt", import.meta.url), "utf8").trimEnd());
+} else {
+  await (await import("../dist/cli/main.js")).main(args);
+}

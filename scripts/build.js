@@ -1,6 +1,6 @@
 // Builds dist/: the host code, then one WebAssembly module per kernel. Does nothing if it is up to date.
 
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
@@ -55,6 +55,7 @@ await step(
     for (const path of hostOutputs()) rmSync(path, { recursive: true });
     const { status } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
     if (status !== 0) process.exit(1);
+    writeFileSync("dist/help.txt", execFileSync(process.execPath, ["bin/pqbench.js", "help"]));
   },
 );
 

@@ -10,6 +10,7 @@ import { planExperiments } from "../src/reproduce/reproduction.js";
 import { MUCH_MORE, matches, of, SAME_NUMBER, versus } from "../src/reproduce/tests.js";
 import { readDocument } from "../src/result/read.js";
 import { summarize } from "../src/statistics/summary.js";
+import { openAmong } from "../src/sweep/runner.js";
 import { pqbench } from "./support/cli.js";
 import { REFERENCE, scratchFile, scratchFolder } from "./support/files.js";
 import { qualityResult, throughputResult } from "./support/results.js";
@@ -110,6 +111,14 @@ test("a generated graph is labelled as a stand-in, and a given one is used", asy
   const [{ points }] = await plan(experiments, { quick: true, cores: 2, graph });
   expect(new Set(points.map(({ point }) => point.config.graph))).toEqual(new Set([graph]));
   await expect(plan(chooseExperiments(["klsm"]), { quick: true, cores: 2, graph })).rejects.toThrow(/road networks/);
+});
+
+test("experiments share a timed point only along with its rivals", async () => {
+  const planned = await plan(chooseExperiments(["klsm-fig3,slides,mq-fig6,mq-fig7"]), { quick: true, cores: 2 });
+  const all = planned.flatMap(({ points }) => points);
+  const timed = (points) => points.filter(({ point }) => point.mode === "threads");
+  expect(timed(openAmong(all))).toHaveLength(timed(all).length);
+  expect(openAmong([...all, ...all])).toHaveLength(openAmong(all).length);
 });
 
 test("a misspelt experiment gets a hint", () => {

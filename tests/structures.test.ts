@@ -50,6 +50,26 @@ test("the Stealing Multi-Queue errs less when it steals more often", async () =>
   expect(2 * often).toBeLessThan(rarely);
 });
 
+describe.each(["centralized-k", "hybrid-k", "dlsm", "klsm"])("%s keeps no pile of dead references", (name) => {
+  test.each([
+    ["one key on one thread", 1, () => 7],
+    ["one key, with a thread that only inserts", 2, () => 7],
+    ["falling keys, with a thread that only inserts", 2, (round) => 2 ** 30 - round],
+  ])("from %s", (_, threads, keyIn) => {
+    const handles = openQueue(name, {}, threads);
+    let round = 0;
+    const churnUntil = (end) => {
+      for (; round < end; round++) {
+        for (const handle of handles) handle.insert(keyIn(round), round);
+        for (let left = threads; left > 0; left--) handles[0].deleteMin();
+      }
+      return handles[0].arenaTop();
+    };
+    const settled = churnUntil(5e4);
+    expect(churnUntil(5e5) - settled).toBeLessThan(2 ** 20);
+  });
+});
+
 test.each(["lazy-skiplist", "lotan-shavit"])("%s is not linearizable, and verify shows a history", async (queue) => {
   const { code, stdout } = await pqbench(`verify --queue ${queue} --require linearizable`);
   expect([code, stdout]).toEqual([1, expect.stringMatching(/fails linearizability[\s\S]*starts deleteMin\(\)/)]);

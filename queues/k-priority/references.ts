@@ -1,8 +1,9 @@
 // What the centralized and the hybrid k-priority queue share: items that any thread may take, and
 // each thread's private heap of references to them.
 //
-// A reference is an element whose value is an item's address. It carries no version. If the item has
-// been reused for an element with the same key, the reference is simply a good one to that element.
+// A reference is an element whose value is an item's address, with four bits of its version in the unused
+// low bits. If the item has been reused and both key and bits agree, the reference is simply a good one to
+// that element. The bits make that rare, or else repeated keys would keep old references alive for ever.
 
 import { Atomic } from "../common/atomic";
 import { DaryHeap } from "../common/dary-heap";
@@ -26,10 +27,21 @@ export function createItemDepot(): Depot {
   return new Depot(offsetof<Item>(), <u32>offsetof<Item>(), 128);
 }
 
+const VERSION_BITS: u32 = 15;
+
+function itemOf(reference: Reference): Item {
+  return changetype<Item>(valueIn(reference) & ~VERSION_BITS);
+}
+
+function referenceTo(item: Item, state: u64): Reference {
+  return elementOf(keyOf(state), changetype<u32>(item) | ((<u32>state >> 1) & VERSION_BITS));
+}
+
 /** The item's state if the reference is good, and else 0. */
 export function stateOf(reference: Reference): u64 {
-  const state = Atomic.peek<u64>(valueIn(reference));
-  return (state & 1) !== 0 && keyOf(state) === keyOf(reference) ? state : 0;
+  const item = itemOf(reference);
+  const state = Atomic.peek<u64>(changetype<usize>(item));
+  return (state & 1) !== 0 && referenceTo(item, state) === reference ? state : 0;
 }
 
 function isGood(reference: Reference): bool {
@@ -56,8 +68,9 @@ export class References {
     const item = changetype<Item>(this.items.allocate());
     item.value = valueIn(element);
     item.owner = Thread.id;
-    Atomic.store<u64>(changetype<usize>(item), elementOf(keyOf(element), <u32>item.state + 1));
-    const reference = elementOf(keyOf(element), changetype<u32>(item));
+    const state = elementOf(keyOf(element), <u32>item.state + 1);
+    Atomic.store<u64>(changetype<usize>(item), state);
+    const reference = referenceTo(item, state);
     this.add(reference);
     return reference;
   }
@@ -65,7 +78,7 @@ export class References {
   /** Adds another thread's reference, unless it is dead. This thread's own are in the heap already. */
   @inline
   learn(reference: Reference): void {
-    if (isGood(reference) && changetype<Item>(valueIn(reference)).owner !== Thread.id) this.add(reference);
+    if (isGood(reference) && itemOf(reference).owner !== Thread.id) this.add(reference);
   }
 
   @inline
@@ -87,8 +100,8 @@ export class References {
   /** Deletes the element, if its item is still in this state. */
   @inline
   take(reference: Reference, state: u64): bool {
-    const address = <usize>valueIn(reference);
-    const value = changetype<Item>(address).value;
+    const address = changetype<usize>(itemOf(reference));
+    const value = itemOf(reference).value;
     if (!Atomic.compareAndSet<u64>(address, state, elementOf(keyOf(state), <u32>state + 1))) return false;
     this.items.free(address);
     return Thread.deliver(elementOf(keyOf(state), value));

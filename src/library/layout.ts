@@ -73,8 +73,8 @@ function skiplist(nodes: number, threads: number): Needs {
 }
 
 /**
- * Each insert can leave a reference in the global list, if a thread is idle, and in every thread's heap,
- * if keys repeat. One operation may read that whole list, so it is the number of inserts that is limited.
+ * Each insert can leave a reference in the global list, if a thread is idle, and in every thread's heap.
+ * One operation may read that whole list, so it is the number of inserts that is limited.
  */
 const kPriority: Model = (size, threads, param) => {
   const k = Math.max(param("k"), 1);

@@ -19,6 +19,9 @@ const ARC = 5e-9;
 const STEPS: Readonly<Record<string, number>> = { klsm: 60 };
 const OTHER_STEPS = 6;
 
+/** In steps, a search on the CAPQ is mostly threads that look at a held lock. */
+const CAPQ_SEARCH_STEPS = 150;
+
 const BYTES_PER_ROAD_NODE = 58;
 
 function sizeOf(graph: string): { nodes: number; arcs: number } {
@@ -34,7 +37,7 @@ function repetitionSeconds({ queue, threads, mode, config: base }: Point): numbe
   const operated = mode === "simulated" ? (element + SIMULATED_ELEMENT) * slowdown : element;
   if (config.graph !== undefined) {
     const { nodes, arcs } = sizeOf(config.graph);
-    return nodes * operated + arcs * ARC;
+    return nodes * operated * (queue === "capq" && slowdown > 1 ? CAPQ_SEARCH_STEPS / slowdown : 1) + arcs * ARC;
   }
   const window = config.phaseInserts ? config.phaseInserts * threads * element : config.durationSeconds;
   return config.prefill * element + (window ?? (config.deletes ?? 0) * operated);

@@ -1,13 +1,14 @@
 // From experiments to the points of a sweep, and from their results to a document.
 
 import { usageError } from "../errors.js";
-import type { MachineDefaults } from "../plan/plan.js";
+import type { MachineDefaults, Point } from "../plan/plan.js";
 import { createDocument, type ResultDocument } from "../result/document.js";
 import type { Findings } from "../result/findings.js";
+import { canonical } from "../result/identity.js";
 import { assemble, finishedAmong } from "../sweep/assemble.js";
 import { locateInputs } from "../sweep/inputs.js";
 import type { Journal } from "../sweep/journal.js";
-import { planSweep, type SweepPoint } from "../sweep/plan.js";
+import { planSweep, type Run, type SweepPoint } from "../sweep/plan.js";
 import type { Machine } from "../system/machine.js";
 import type { Experiment, Setting } from "./experiment.js";
 import { findingsOf, runsOf, standInWarning } from "./findings.js";
@@ -30,10 +31,23 @@ export async function planExperiments(
   for (const experiment of experiments) {
     const runs = runsOf(experiment, experiment.design(setting)).map((run) => locateInputs(run, "."));
     // The user did not choose these points, so one that outgrows the memory is skipped, as under --queue all.
-    const points = (await planSweep(runs, machine)).map((point) => ({ ...point, named: false }));
+    const points = (await planSweep(runs, machine)).map((each) => ({
+      ...each,
+      point: withRivals(each, runs),
+      named: false,
+    }));
     planned.push({ experiment, setting, points });
   }
   return planned;
+}
+
+/**
+ * Experiments share the points that they have in common. But speeds compare only if they were measured in
+ * turn, so a timed point names its run, and is shared only with the whole of it.
+ */
+function withRivals({ point, tag }: SweepPoint, runs: readonly Run[]): Point & { rivals?: string } {
+  if (point.mode === "simulated") return point;
+  return { ...point, rivals: canonical(runs.find((run) => run.tag === tag)?.options) };
 }
 
 export function documentOf(
@@ -42,7 +56,14 @@ export function documentOf(
   machine: Machine,
 ): ResultDocument & { experiment: Findings } {
   const { standsInFor } = experiment.design(setting);
-  const { results: plain, unmeasured, environment, warnings } = assemble(finishedAmong(points, journal));
+  const {
+    results: plain,
+    unmeasured,
+    environment,
+    warnings,
+  } = assemble(
+    finishedAmong(points, journal).map((part) => ({ ...part, entry: { ...part.entry, rivals: undefined } })),
+  );
   const results = plain.map((result) =>
     standsInFor ? { ...result, warnings: [...result.warnings, standInWarning(standsInFor)] } : result,
   );

@@ -172,8 +172,8 @@ const FIGURE_4: Experiment = {
         plot(byK, EXTRA_NODES, "linear", { title: "Extra work on 10 simulated threads", select: { tag: "work" } }),
       ],
       notes: [
-        "In a simulation a node's 5000 arcs are relaxed in one turn, whereas real threads overlap within them. " +
-          "So the counts of extra iterations are held only to a factor of two.",
+        "Real threads overlap while they relax a node's 5000 arcs, so the simulation goes step by step. It has no " +
+          "model of time, so the counts of extra iterations are held only to a factor of two.",
       ],
     };
   },

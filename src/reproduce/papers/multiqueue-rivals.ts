@@ -59,6 +59,8 @@ export const FIGURE_8: Experiment = {
       notes: [
         "Threads are interleaved step by step, since the CAPQ relaxes only under contention. How much contention " +
           "there is depends on real timing, which the simulation does not model.",
+        "Our k-LSM keeps its own paper's local ordering. When all threads insert, that makes most deletes take the " +
+          "true minimum, so its errors stay far below its bound.",
         "Each unit of rank error delays one element, so the two means differ only by what is left in the queue. " +
           "The claims that they differ are therefore tested on the tails.",
       ],

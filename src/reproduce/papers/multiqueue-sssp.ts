@@ -112,7 +112,7 @@ function hyperbolic(figure: number, exponent: number): Experiment {
     name: `mq-fig${figure}`,
     title: `Shortest paths on a random hyperbolic graph, in the paper of 2^${exponent} nodes`,
     source: `${PAPER}, Figure ${figure}`,
-    design: (given) => search(given, `hyperbolic:n=2^${given.quick ? exponent - 4 : exponent}`, CORES, rules),
+    design: (given) => search(given, `hyperbolic:n=2^${given.quick ? exponent - 6 : exponent}`, CORES, rules),
   };
 }
 
