@@ -11,7 +11,7 @@ import { parseCount, parseShare } from "../plan/values.js";
 import { readDocument } from "../result/read.js";
 import { outputOption, Session } from "./session.js";
 
-const DEFAULTS = { threshold: "5%", pairs: "15" };
+const DEFAULTS = { threshold: "5%", pairs: "12" };
 
 /** With fewer, even pairs that all agree are not significant. */
 const FEWEST_PAIRS = 6;

@@ -108,7 +108,7 @@ export function addCompare(program: Command, finish: Finish): void {
     .allowUnknownOption()
     .option("--threshold <share>", "the change that a regression must exceed (default: 5%)")
     .option("--paired", "run the two sides in turn, so that a drift in speed hits both alike")
-    .option("--pairs <n>", "with --paired: how many times (default: 15)");
+    .option("--pairs <n>", "with --paired: how many times (default: 12)");
   addAll(command, "Output:", [
     new Option("--json", "print the comparison as JSON instead of a table"),
     new Option("--out <file>", "write that JSON to a file"),

@@ -126,7 +126,16 @@ const FIGURE_4: Experiment = {
       runs: {
         "by threads": { ...timed, threads: upTo(cores, THREAD_COUNTS) },
         "by k": { ...timed, k: RELAXATIONS, threads: Math.min(10, cores) },
-        work: { benchmark: "sssp", simulate: true, queue, graph, k: RELAXATIONS, threads: 10, reps: quick ? 1 : 30 },
+        work: {
+          benchmark: "sssp",
+          simulate: true,
+          interleave: "steps",
+          queue,
+          graph,
+          k: RELAXATIONS,
+          threads: 10,
+          reps: quick ? 1 : 30,
+        },
       },
       rules: [
         {
