@@ -47,7 +47,7 @@ describe("a verdict", () => {
   test("on speed comes from the data at the claim's threads", () => {
     expect(judge(rule, [...speeds(8, 2e6), ...speeds(16, 1e6)], 16)).toMatchObject({
       verdict: "reproduced",
-      ours: "2.00× (2.00 against 1.00), 8 threads",
+      ours: "on 8 threads: 2.00× (2.00 against 1.00)",
     });
     expect(judge(rule, [...speeds(2, 2e6), ...speeds(8, 1e6)], 16).verdict).toBe("differs");
   });

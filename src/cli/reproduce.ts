@@ -1,4 +1,4 @@
-import { mkdirSync, statSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { EXIT, systemReason, usageError } from "../errors.js";
 import { renderFindings, tallyVerdicts } from "../output/findings-table.js";
@@ -22,7 +22,7 @@ const DEFAULT_FOLDER = "reproduced";
 
 export async function runReproduce(names: readonly string[], options: Options): Promise<number> {
   const out = textOption(options, "out");
-  if (out && (/[/\\]$/.test(out) || statSync(out, { throwIfNoEntry: false })?.isDirectory() || out.endsWith(".html"))) {
+  if (out && (out.endsWith(".html") || /[/\\]$/.test(out) || existsSync(`${out}/`))) {
     throw usageError("--out is for one result document. The report and each experiment's document go to --dir FOLDER.");
   }
   const session = new Session(options);

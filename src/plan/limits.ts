@@ -2,7 +2,7 @@
 export const LIMITS = {
   threads: 1024,
   prefill: 1e8,
-  /** The replay keeps 12 bytes for each insert, within 4 GiB. */
+  /** The replay keeps up to 12 bytes for each insert, within 4 GiB. */
   loggedInserts: 2.5e8,
   deletes: 1e8,
   phaseOperations: 1e9,

@@ -1,3 +1,4 @@
+import { counted } from "../output/format.js";
 import type { Result } from "../result/document.js";
 import type { Claim, Findings } from "../result/findings.js";
 import type { Run } from "../sweep/plan.js";
@@ -20,8 +21,8 @@ export function judge({ claim, paper, cores, test }: Rule, results: readonly Res
   const stated = { claim, paper: `${paper} (test: ${test.criterion})` };
   try {
     const { holds, ours } = test.check(new Evidence(results, threads));
-    const where = cores === undefined ? "simulated" : `${threads} thread${threads === 1 ? "" : "s"}`;
-    return { ...stated, ours: `${ours}, ${where}`, verdict: lack ?? (holds ? "reproduced" : "differs") };
+    const where = cores === undefined ? "simulated" : `on ${counted(threads, "thread")}`;
+    return { ...stated, ours: `${where}: ${ours}`, verdict: lack ?? (holds ? "reproduced" : "differs") };
   } catch (error) {
     if (!(error instanceof NotMeasured)) throw error;
     return { ...stated, ours: error.message, verdict: lack ?? "not measured" };

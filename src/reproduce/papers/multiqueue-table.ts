@@ -1,4 +1,4 @@
-import { formatFigure, formatPercent } from "../../output/format.js";
+import { counted, formatFigure, formatPercent } from "../../output/format.js";
 import type { Result } from "../../result/document.js";
 import type { TextTable } from "../../result/findings.js";
 import type { Evidence, Selector } from "../evidence.js";
@@ -83,6 +83,18 @@ function comparison(evidence: Evidence): TextTable {
   };
 }
 
+function speeds(evidence: Evidence, threads: number): TextTable {
+  const cell = (row: Row): string => {
+    const ours = evidence.all(at("speed", row)).map((result) => formatFigure(figureOf(THROUGHPUT, result)));
+    return `${ours[0] ?? "none"} (${formatFigure(row.throughput)})`;
+  };
+  return {
+    title: `Mops/s on ${counted(threads, "thread")}, with the paper's on ${CORES}`,
+    columns: ["c", ...PERIODS.map((s) => `s = ${s}`)],
+    rows: FACTORS.map((c) => [String(c), ...TABLE_1_ROWS.filter((row) => row.c === c).map(cell)]),
+  };
+}
+
 export const TABLE_1: Experiment = {
   name: "mq-table1",
   title: "Rank error, delay and throughput by c and stickiness",
@@ -97,8 +109,7 @@ export const TABLE_1: Experiment = {
     return {
       runs: {
         collapse: { ...quality, stickiness: PERIODS, stick: "collapse" },
-        // Without stickiness the two modes are one.
-        pair: { ...quality, stickiness: PERIODS.slice(1), stick: "pair" },
+        pair: { ...quality, stickiness: PERIODS, stick: "pair" },
         speed: {
           benchmark: "throughput",
           c: FACTORS,
@@ -151,16 +162,11 @@ export const TABLE_1: Experiment = {
           title: "Mean rank error on 64 threads: the paper's cores and our simulation",
           select: { tag: ["collapse", "pair"] },
           panel,
-          series: ({ params }) => `--stick ${params.stick}`,
+          series: ({ params }) => `ours, --stick ${params.stick}`,
           references: TABLE_1_ROWS.map(({ c, s, rankError: y }) => ({ panel: `c = ${c}`, series: "paper", x: s, y })),
         }),
-        plot(bySticking, THROUGHPUT, "linear", {
-          title: `Throughput on ${threads} threads`,
-          select: { tag: "speed" },
-          series: panel,
-        }),
       ],
-      tables: [comparison],
+      tables: [comparison, (evidence) => speeds(evidence, threads)],
       notes: [
         "The paper's text keeps two queues for s deletes and takes the better each time: that is pair. In the code " +
           "that it measured, once the second queue wins, both slots name it for the rest of the period: that is " +
