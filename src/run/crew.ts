@@ -36,6 +36,11 @@ export class Crew {
     return memory;
   }
 
+  /** V8 does not count shared memory, so in a long sweep it would not collect the memories of earlier crews. */
+  releaseMemory(): void {
+    for (const { memory } of this.memories.values()) releasePages(memory);
+  }
+
   /**
    * Runs the tasks at the same time, each on a worker of its own. If one fails, the others may be
    * waiting for it or for a lock that it holds, so all are terminated before this rejects.

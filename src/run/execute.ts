@@ -30,8 +30,8 @@ export interface Observer<Metrics> {
   /** Told of each repetition as it starts. */
   starting?(point: Point, finished: number, total: number, gauge: Gauge): void;
 
-  /** Told of each point, by its place in the plan, as soon as nothing is left to do for it. */
-  settled?(place: number, outcome: Outcome<Metrics>): void;
+  /** Told of each point as soon as nothing is left to do for it. */
+  settled?(outcome: Outcome<Metrics>): void;
 }
 
 export interface Outcome<Metrics> {
@@ -61,7 +61,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
   async run(observer: Observer<Metrics> = {}): Promise<void> {
     const crew = new Crew(this.machine);
     const settle = (progress: Progress<Config, OneSample>): void =>
-      observer.settled?.(this.points.indexOf(progress), this.outcomeOf([progress]));
+      observer.settled?.(this.outcomeOf([progress]));
     for (const progress of this.points) if (progress.obstacle !== undefined) settle(progress);
     const runnable = this.points.filter(({ obstacle }) => obstacle === undefined);
     const total = runnable.reduce((sum, { point }) => sum + point.config.reps, 0);
@@ -85,6 +85,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
       }
     }
     await crew.dismiss();
+    crew.releaseMemory();
   }
 
   /** The warnings that are known before anything runs. */

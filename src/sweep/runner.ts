@@ -77,7 +77,7 @@ export class SweepRunner {
         this.gauges.push(gauge);
         this.watcher.starting(point, () => this.done);
       },
-      settled: (_place, outcome) => this.journal.record(createDocument(this.machine, outcome, false)),
+      settled: (outcome) => this.journal.record(createDocument(this.machine, outcome, false)),
     });
     endRepetition();
   }
