@@ -36,15 +36,18 @@ test("unpinned and oversubscribed results are labelled", async () => {
   expect(execution.outcome.results.map(({ labels }) => labels)).toEqual([["unpinned"], ["oversubscribed"]]);
 });
 
-test.runIf(process.platform === "linux")("an execution gives its memory back, so a sweep's do not pile up", async () => {
-  let bytes = new Uint8Array();
-  await executionOf({ reps: "1", memory: "16MiB" }, (crew, { config }) => {
-    bytes = new Uint8Array(crew.freshMemory(config).buffer).fill(1);
-    return {};
-  }).run();
-  // A page that has been given back reads as zeros.
-  expect([bytes.length, bytes.includes(1)]).toEqual([2 ** 24, false]);
-});
+test.runIf(process.platform === "linux")(
+  "an execution gives its memory back, so a sweep's do not pile up",
+  async () => {
+    let bytes = new Uint8Array();
+    await executionOf({ reps: "1", memory: "16MiB" }, (crew, { config }) => {
+      bytes = new Uint8Array(crew.freshMemory(config).buffer).fill(1);
+      return {};
+    }).run();
+    // A page that has been given back reads as zeros.
+    expect([bytes.length, bytes.includes(1)]).toEqual([2 ** 24, false]);
+  },
+);
 
 test("logs merge by stamp, and a delete that ties with its insert comes after it", () => {
   const memory = createMemory(65536, { shared: true });

@@ -60,8 +60,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
   /** Takes the points in turn, one repetition each, so that a drift in speed hits all alike. */
   async run(observer: Observer<Metrics> = {}): Promise<void> {
     const crew = new Crew(this.machine);
-    const settle = (progress: Progress<Config, OneSample>): void =>
-      observer.settled?.(this.outcomeOf([progress]));
+    const settle = (progress: Progress<Config, OneSample>): void => observer.settled?.(this.outcomeOf([progress]));
     for (const progress of this.points) if (progress.obstacle !== undefined) settle(progress);
     const runnable = this.points.filter(({ obstacle }) => obstacle === undefined);
     const total = runnable.reduce((sum, { point }) => sum + point.config.reps, 0);
