@@ -54,6 +54,8 @@ describe("a sweep file", () => {
       ),
     ],
     ["UTF-16 with CRLF", Buffer.from(`\ufeff${YAML.replaceAll("\n", "\r\n")}`, "utf16le")],
+    ["text pasted from a web page", YAML.replaceAll(": ", ":\u00a0")],
+    ["Latin-1 in a comment", Buffer.from(`# Größe\n${YAML}`, "latin1")],
     ["old Mac line ends", YAML.replaceAll("\n", "\r")],
   ])("is the same sweep as %s", async (_, contents) => {
     expect(await plan(contents)).toEqual(await plan(YAML));
@@ -101,6 +103,9 @@ describe("a sweep file", () => {
     ["runs:\n  - benchmark: quality\n  - benchmark: sssp\n    prefill: 1", /line 4: prefill is no setting of sssp/],
     ["runs:\n  - benchmark: quality\n  - benchmark: quality\n    queue: klms", /line 3: unknown queue "klms"/],
     ["runs: [quality]", /line 1: a run must hold settings/],
+    ["benchmark: quality\nthreads:", /line 2: threads has no value/],
+    [Buffer.from("benchmark: quality\ntag: Größe", "latin1"), /Save it as UTF-8/],
+    ["runs: &all [*all]", /neither JSON nor YAML/],
     ["runs: []", /runs is empty/],
     ['{"benchmark": "quality",\n "threads": [1, 2', /line 2: this is neither JSON nor YAML/],
     ["schema: 2\nbenchmark: quality", /line 1: .* schema 1. Upgrade pqbench/],

@@ -34,8 +34,8 @@ const text = z.union([z.string(), z.number().transform(String)], "takes text");
 const settings = z.record(z.string(), z.unknown(), `must hold settings, ${EXAMPLE}`);
 const outline = z.looseObject(
   {
-    name: text.optional(),
-    description: text.optional(),
+    name: text.nullish(),
+    description: text.nullish(),
     runs: z.array(settings, "takes a list of runs").min(1, "is empty").optional(),
   },
   `must hold settings, ${EXAMPLE}`,
@@ -65,7 +65,8 @@ export async function readSweep(path: string, kinds: OptionKinds): Promise<Sweep
     written.push(...expand(shared, blockAt(["runs", index], run), kinds, origin));
     requireFewPoints(written.length);
   }
-  for (const [key, { where }] of shared) {
+  for (const [key, { where, values }] of shared) {
+    if (values.length === 0) throw usageError(`${where}: ${optionName(key)} has no value`);
     if (!written.some(({ benchmark }) => applies(key, benchmark, kinds))) {
       throw usageError(`${where}: ${optionName(key)} applies to none of this sweep's benchmarks`);
     }
@@ -83,14 +84,18 @@ function parseYaml(source: string, file: string): { data: unknown; whereIs: (pat
   const lineAt = (offset: number): string => `${file}, line ${lineCounter.linePos(offset).line}`;
   try {
     const options = { lineCounter, merge: true, prettyErrors: false, logLevel: "error" } as const;
-    const document = parseDocument(source.replace(/\r\n?/g, "\n"), options);
+    const document = parseDocument(source.replace(/\r\n?/g, "\n").replaceAll("\u00a0", " "), options);
     const [error] = document.errors;
     if (error) throw usageError(`${lineAt(error.pos[0])}: this is neither JSON nor YAML: ${error.message}`);
     const whereIs = (path: Path): string => {
       const node = path.length > 0 ? document.getIn(path, true) : undefined;
       return isNode(node) && node.range ? lineAt(node.range[0]) : file;
     };
-    return { data: document.toJS(), whereIs };
+    const data: unknown = document.toJS();
+    // This also throws on a cycle of aliases.
+    const isGarbled = JSON.stringify(data).includes("\ufffd");
+    if (isGarbled) throw usageError(`${file} is not in UTF-8 or UTF-16. Save it as UTF-8.`);
+    return { data, whereIs };
   } catch (error) {
     throw error instanceof Failure ? error : usageError(`${file} is neither JSON nor YAML: ${messageOf(error)}`);
   }

@@ -39,7 +39,8 @@ export function parseSetting(key: string, value: unknown, kinds: OptionKinds, wh
     throw usageError(`${where}: ${key} takes a value or a list of values.${hint}`);
   }
   const kind = known.get(name);
-  if (kind !== "switch") return { name, values: kind === "list" ? [items.join(",")] : items.map(String) };
+  if (kind !== "switch")
+    return { name, values: kind === "list" ? [items.join(",")] : items.map((item) => String(item).trim()) };
   const wrong = items.find((item) => typeof item !== "boolean");
   if (wrong !== undefined) throw usageError(`${where}: ${key} is true or false, not ${JSON.stringify(wrong)}`);
   return { name, values: items as boolean[] };
