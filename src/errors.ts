@@ -1,6 +1,11 @@
 /** The contract's exit codes. */
 export const EXIT = { done: 0, finding: 1, usage: 2, unfinished: 3, interrupted: 130 } as const;
 
+/** The exit code of a command whose points have failed with these. A finding outranks a run that could not finish. */
+export function overallExitCode(exitCodes: readonly number[]): number {
+  return exitCodes.length > 0 ? Math.min(...exitCodes) : EXIT.done;
+}
+
 /** What went wrong, in a form that survives postMessage. */
 export type FailureKind =
   /** Bad options or input. */

@@ -1,4 +1,4 @@
-import { EXIT, Failure } from "../errors.js";
+import { EXIT, Failure, overallExitCode } from "../errors.js";
 import { renderVerify } from "../output/verify-report.js";
 import type { Options } from "../plan/options.js";
 import { planVerify } from "../plan/verify.js";
@@ -40,7 +40,5 @@ export async function runVerify(options: Options): Promise<number> {
     await crew.dismiss();
   });
   if (results.some(({ metrics }) => !metrics.passed)) exitCodes.push(EXIT.finding);
-  // A finding outranks a run that could not finish.
-  const exitCode = exitCodes.length > 0 ? Math.min(...exitCodes) : EXIT.done;
-  return session.publish({ results, unmeasured, exitCode }, renderVerify);
+  return session.publish({ results, unmeasured, exitCode: overallExitCode(exitCodes) }, renderVerify);
 }

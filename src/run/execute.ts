@@ -1,4 +1,4 @@
-import { EXIT, Failure } from "../errors.js";
+import { Failure, overallExitCode } from "../errors.js";
 import { type BaseConfig, isInSteps, type Plan, type PlannedPoint, type Point } from "../plan/plan.js";
 import { preparePlugin } from "../plugin/load.js";
 import type { Label, Result, Unmeasured } from "../result/document.js";
@@ -113,8 +113,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
         results.push(this.resultOf(point, samples));
       }
     }
-    // A finding outranks a run that could not finish.
-    return { results, unmeasured, exitCode: exitCodes.length > 0 ? Math.min(...exitCodes) : EXIT.done };
+    return { results, unmeasured, exitCode: overallExitCode(exitCodes) };
   }
 
   private resultOf(point: Point<Config>, samples: readonly OneSample[]): Result<Metrics> {
