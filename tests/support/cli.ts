@@ -6,9 +6,12 @@ import { packagePath } from "../../src/package.js";
 import { scratchFolder } from "./files.js";
 
 /** Starts the real command. `args` is a list, or a string to split at spaces. */
-export function start(args, { root = packagePath(""), input = "", env = {} } = {}) {
+export function start(args, { root = packagePath(""), input = "", env = {}, cwd = undefined } = {}) {
   const list = typeof args === "string" ? args.split(" ").filter(Boolean) : args;
-  const child = spawn(process.execPath, [join(root, "bin/pqbench.js"), ...list], { env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [join(root, "bin/pqbench.js"), ...list], {
+    cwd,
+    env: { ...process.env, ...env },
+  });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {
