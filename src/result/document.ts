@@ -33,6 +33,9 @@ export interface Subject {
   readonly mode: "threads" | "simulated" | null;
   readonly config: object;
 
+  /** A digest of the graph or instance as it was loaded, whatever its file's name or encoding. */
+  readonly inputDigest?: string;
+
   /** The user's own name for the part of a sweep that this point belongs to. */
   readonly tag?: string;
 

@@ -3,7 +3,7 @@
 import type { Environment, ResultDocument, Subject } from "./document.js";
 
 /** The fields of a result that say how its point turned out, or what the user calls it. */
-const NOT_IDENTIFYING = ["metrics", "labels", "warnings", "status", "reason", "tag", "environment"];
+const NOT_IDENTIFYING = ["metrics", "labels", "warnings", "status", "reason", "tag", "environment", "inputDigest"];
 
 /** JSON with sorted keys, so that equal data gives equal text. */
 export function canonical(value: unknown): string {

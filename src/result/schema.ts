@@ -101,6 +101,7 @@ const subject = z.looseObject({
     "expected settings with ordinary names",
   ),
   plugin: z.string().optional(),
+  inputDigest: z.string().optional(),
   tag: z.string().optional(),
   environment: environment.optional(),
 });
