@@ -7,5 +7,8 @@ const args = process.argv.slice(2);
 if (args.length === 1 && args[0] === "--help") {
   console.log(readFileSync(new URL("../dist/help.txt", import.meta.url), "utf8").trimEnd());
 } else {
+  const runsNoKernel =
+    args.length === 0 || args.includes("--help") || /^(-|(help|list|report|compare|merge)$)/.test(args[0]);
+  if (!runsNoKernel) await (await import("../dist/system/restart.js")).restartWithFlags();
   await (await import("../dist/cli/main.js")).main(args);
 }

@@ -14,6 +14,8 @@ export type FailureKind =
   | "violation"
   /** The run used up something: memory, log space or keys. */
   | "limit"
+  /** The run took too long. */
+  | "timeout"
   /** A worker threw or trapped, or the system refused something. */
   | "crash";
 
@@ -21,6 +23,7 @@ const EXIT_CODES: Record<FailureKind, number> = {
   usage: EXIT.usage,
   violation: EXIT.finding,
   limit: EXIT.unfinished,
+  timeout: EXIT.unfinished,
   crash: EXIT.unfinished,
 };
 

@@ -31,7 +31,9 @@ test("midway, the outcome has the repetitions so far and says so", async () => {
 });
 
 test("unpinned and oversubscribed results are labelled", async () => {
-  const execution = executionOf({ threads: "2,3", reps: "1" }, (_, { threads }) => ({ pinned: threads === 3 }));
+  const execution = executionOf({ threads: "2,3", reps: "1" }, (_, { threads }) => ({
+    conditions: { pinned: threads === 3, seconds: 1, waitedSeconds: 0, throttledSeconds: 0 },
+  }));
   await execution.run();
   expect(execution.outcome.results.map(({ labels }) => labels)).toEqual([["unpinned"], ["oversubscribed"]]);
 });

@@ -2,9 +2,8 @@ import { describe, expect, test } from "vitest";
 import { planQuality, planThroughput } from "../src/plan/stress.js";
 import { parseCount, parseSeconds } from "../src/plan/values.js";
 import { quotaOf } from "../src/plan/workloads.js";
-import { coresBeforeSiblings, parseCpuList } from "../src/system/machine.js";
 
-const MACHINE = { cores: 6, memoryBytes: 2 ** 32 };
+const MACHINE = { cores: 6, memoryBytes: 2 ** 32, cpus: [] };
 const pointsOf = (options) => planThroughput(options, MACHINE).map(({ point }) => point);
 
 test("the defaults are the contract's", () => {
@@ -91,9 +90,4 @@ describe("bad options are refused with their cause", () => {
 
 test("threads share a phase's operations evenly and completely", () => {
   expect([0, 1, 2, 3].map((thread) => quotaOf({ operations: 10 }, thread, 4))).toEqual([3, 3, 2, 2]);
-});
-
-test("threads are pinned to allowed physical cores before their siblings", () => {
-  const siblingsOf = (cpu) => [cpu & ~1, cpu | 1];
-  expect(coresBeforeSiblings(parseCpuList("0-3,5,8-9\n"), siblingsOf)).toEqual([0, 2, 5, 8, 1, 3, 9]);
 });

@@ -9,7 +9,7 @@ import { isPluginPath, splitPluginSpec } from "../src/plugin/spec.js";
 import { scratchFile } from "./support/files.js";
 import { scriptWith } from "./support/plugins.js";
 
-const MACHINE = { cores: 2, memoryBytes: 2 ** 32 };
+const MACHINE = { cores: 2, memoryBytes: 2 ** 32, cpus: [] };
 
 async function pointsOf(options, planner = planThroughput) {
   await loadPlugins(options);

@@ -17,7 +17,7 @@ import { pqbench, start } from "./support/cli.js";
 import { scratchFile, scratchFolder } from "./support/files.js";
 import { throughputResult, wholeDocument } from "./support/results.js";
 
-const MACHINE = { cores: 2, memoryBytes: 2 ** 32 };
+const MACHINE = { cores: 2, memoryBytes: 2 ** 32, cpus: [] };
 const program = new Command();
 addCommands(program, () => {});
 const KINDS = optionKinds(program);

@@ -3,6 +3,7 @@
 
 import { Arena } from "../queues/common/arena";
 import { elementOf, keyOf, valueIn } from "../queues/common/element";
+import { Homes } from "../queues/common/homes";
 import { now } from "../queues/common/host";
 import { Random } from "../queues/common/random";
 import { Thread } from "../queues/common/thread";
@@ -14,6 +15,11 @@ import { Latency } from "./latency";
 import { Log } from "./log";
 
 let driver: Driver = changetype<Driver>(0);
+
+/** Comes before `create`. See `Homes`. */
+export function setHomeBytes(bytes: u32): void {
+  Homes.pageBytes = bytes;
+}
 
 /** Builds an empty queue in the memory below `arenaEnd`, and returns what `attach` needs. */
 export function create(threads: u32, arenaEnd: f64, expectedSize: u32): usize {

@@ -17,6 +17,10 @@ const FIRST_BLOCK: usize = TOP + CACHE_LINE;
  * `new` on an `@unmanaged` class allocates here too.
  */
 export class Arena {
+  // Memory that the calling thread has set aside for itself.
+  private static ownStart: usize = 0;
+  private static ownEnd: usize = 0;
+
   /** Forgets all allocations. Runs before any other thread attaches. */
   static reset(limit: u64): void {
     store<u64>(TOP, FIRST_BLOCK);
@@ -26,9 +30,19 @@ export class Arena {
   /** The contents are undefined, and no page is touched. */
   static allocate(bytes: u64): usize {
     const padded = Arena.padded(bytes);
+    if (Arena.ownEnd !== 0 && padded <= <u64>(Arena.ownEnd - Arena.ownStart)) {
+      Arena.ownStart += <usize>padded;
+      return Arena.ownStart - <usize>padded;
+    }
     const start = Atomic.add<u64>(TOP, padded);
     if (start + padded > load<u64>(LIMIT)) fault("queue-full");
     return <usize>start;
+  }
+
+  /** The calling thread's next allocations come from this range, as far as they fit. */
+  static prefer(start: usize, end: usize): void {
+    Arena.ownStart = start;
+    Arena.ownEnd = end;
   }
 
   static allocateZeroed(bytes: u64): usize {

@@ -1,9 +1,11 @@
-import { Arena } from "../common/arena";
+import { Arena, CACHE_LINE } from "../common/arena";
 import { DaryHeap, POP_MANY_SCRATCH } from "../common/dary-heap";
 import { Element, keyOf, NO_KEY } from "../common/element";
 import { roomFor } from "../common/growth";
+import { Homes } from "../common/homes";
 import { chosen, parameter } from "../common/host";
 import { Slice } from "../common/slice";
+import { Thread } from "../common/thread";
 import { Guard } from "./guard";
 import { MergingHeap } from "./merging-heap";
 
@@ -35,6 +37,12 @@ export class LocalQueue {
 
   static get bytes(): u32 {
     return <u32>(offsetof<LocalQueue>() + LocalQueue.bufferSize * 2 * sizeof<Element>());
+  }
+
+  /** An entry, and at least what `initialize` allocates. */
+  static bytesWithMain(capacity: u32): u64 {
+    const main = (<u64>capacity + LocalQueue.bufferSize + parameter("arity")) * sizeof<Element>() + CACHE_LINE * 3;
+    return Arena.padded(LocalQueue.bytes) + Arena.padded(main);
   }
 
   /** Sets up zeroed memory. */
@@ -183,15 +191,35 @@ const MOST_SPREAD_QUEUES: u32 = 1024;
 export class LocalQueues {
   private readonly first: usize;
   private readonly stride: u32;
+  private readonly capacity: u32;
+
+  /** If so, each entry has its main queue right behind it, and `settle` builds both. */
+  private readonly isAtHome: bool = Homes.pageBytes !== 0;
 
   constructor(
     readonly count: u32,
     expectedSize: u32,
   ) {
-    const stride = Arena.padded(LocalQueue.bytes) + (count <= MOST_SPREAD_QUEUES ? PAGE_BYTES : 0);
-    this.stride = <u32>stride;
-    this.first = Arena.allocateZeroed(stride * count);
-    for (let i: u32 = 0; i < count; i++) this.at(i).initialize(roomFor(expectedSize / count));
+    const capacity = roomFor(expectedSize / count);
+    this.capacity = capacity;
+    const stride = this.isAtHome
+      ? Homes.strideFor(LocalQueue.bytesWithMain(capacity), count / Thread.count)
+      : <u32>Arena.padded(LocalQueue.bytes) + (count <= MOST_SPREAD_QUEUES ? PAGE_BYTES : 0);
+    this.stride = stride;
+    this.first = this.isAtHome ? Homes.reserve(<u64>stride * count) : Arena.allocateZeroed(<u64>stride * count);
+    if (!this.isAtHome) for (let i: u32 = 0; i < count; i++) this.at(i).initialize(capacity);
+  }
+
+  /** Each thread calls this as it attaches. It builds that thread's c queues, if they were left to it. */
+  settle(): void {
+    if (!this.isAtHome) return;
+    const share = this.count / Thread.count;
+    for (let i: u32 = 0; i < share; i++) {
+      const queue = this.at(Thread.id * share + i);
+      Homes.moveIn(changetype<usize>(queue), LocalQueue.bytes, <u32>LocalQueue.bytesWithMain(this.capacity));
+      queue.initialize(this.capacity);
+    }
+    Homes.moveOut();
   }
 
   @inline

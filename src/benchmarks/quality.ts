@@ -24,9 +24,9 @@ export function quality(logPath?: string): Benchmark<StressConfig, Replay & Samp
       const run = prepareRun(crew, point, repetition);
       const { memory } = run.kernel;
       const log = reserveLog(memory, point.config, point.threads, crew.machine.cores);
-      const { pinned } = await runOnThreads(crew, run, gauge, log);
+      const { conditions } = await runOnThreads(crew, run, gauge, log);
       const deleteLimit = point.config.deletes ?? Infinity;
-      return { ...(await crew.runOne("replay", { memory, log, deleteLimit, logPath })), pinned };
+      return { ...(await crew.runOne("replay", { memory, log, deleteLimit, logPath })), conditions };
     },
 
     summarize(point, samples) {

@@ -1,12 +1,13 @@
 import { usageError } from "../errors.js";
-import { type Graph, nodeWithId } from "../graph/graph.js";
+import { type Graph, graphDigest, nodeWithId } from "../graph/graph.js";
 import type { GraphRequest, LoadedGraph } from "../graph/load.js";
-import type { Point } from "../plan/plan.js";
+import type { PlannedPoint, Point } from "../plan/plan.js";
 import type { SsspConfig } from "../plan/search.js";
 import type { SsspMetrics } from "../result/document.js";
 import type { Crew } from "../run/crew.js";
 import type { Benchmark } from "../run/execute.js";
 import type { Gauge } from "../run/gauge.js";
+import type { Problem } from "../search/problem.js";
 import { SEARCH_OVERSUBSCRIPTION, SearchRunner, type SearchSample, searchMetrics } from "../search/runner.js";
 
 type Distances = Pick<SsspMetrics, "reached" | "maxDistance" | "distanceSum">;
@@ -19,6 +20,7 @@ interface Search {
 
 interface Input extends LoadedGraph {
   readonly loadSeconds: number;
+  readonly digest: string;
 
   /** By `--source`. */
   readonly searches: Map<number | undefined, Search>;
@@ -70,7 +72,7 @@ export class Sssp implements Benchmark<SsspConfig, SearchSample, SsspMetrics> {
   readonly oversubscription = SEARCH_OVERSUBSCRIPTION;
   private readonly inputs = new Map<string, Input>();
 
-  async load(crew: Crew, { config }: Point<SsspConfig>): Promise<void> {
+  async load(crew: Crew, { config }: Point<SsspConfig>): Promise<string> {
     const request = requestOf(config);
     const key = JSON.stringify(request);
     if (!this.inputs.has(key)) {
@@ -79,35 +81,34 @@ export class Sssp implements Benchmark<SsspConfig, SearchSample, SsspMetrics> {
       this.inputs.set(key, {
         ...loaded,
         loadSeconds: (performance.now() - start) / 1000,
+        digest: graphDigest(loaded.graph),
         searches: new Map(),
       });
       // The worker's garbage is as large as the graph, and nothing else would make it collect.
       await crew.dismiss();
     }
-    const { graph, searches } = this.inputFor(config);
+    const { graph, searches, digest } = this.inputFor(config);
     if (!searches.has(config.source))
       searches.set(config.source, { source: sourceOf(graph, config), runner: new SearchRunner() });
+    return digest;
   }
 
-  async measure(crew: Crew, point: Point<SsspConfig>, repetition: number, gauge: Gauge): Promise<SearchSample> {
-    const { config } = point;
-    const { graph } = this.inputFor(config);
+  async baseline(crew: Crew, planned: PlannedPoint<SsspConfig>, repetition: number): Promise<void> {
+    const { config } = planned.point;
     const search = this.searchFor(config);
-    const problem = {
-      graph,
-      source: search.source,
-      shift: 0,
-      dropsStale: !config.keepStale,
-      batch: config.batch,
-    };
-    search.distances ??= describeDistances((await search.runner.solve(crew, problem, config)).answer);
-    return search.runner.measure(
-      crew,
-      { ...problem, shift: shiftFor(search.distances.maxDistance) },
-      point,
-      repetition,
-      gauge,
-    );
+    const problem = this.problemFor(config);
+    search.distances ??= describeDistances((await search.runner.solve(crew, problem, planned)).answer);
+    await search.runner.baseline(crew, problem, planned, repetition);
+  }
+
+  measure(
+    crew: Crew,
+    { config }: Point<SsspConfig>,
+    repetition: number,
+    gauge: Gauge,
+    planned: PlannedPoint<SsspConfig>,
+  ): Promise<SearchSample> {
+    return this.searchFor(config).runner.measure(crew, this.problemFor(config), planned, repetition, gauge);
   }
 
   summarize(point: Point<SsspConfig>, samples: readonly SearchSample[]): { metrics: SsspMetrics; warnings: string[] } {
@@ -125,6 +126,12 @@ export class Sssp implements Benchmark<SsspConfig, SearchSample, SsspMetrics> {
       },
       warnings: [...warnings, ...(shift > 0 ? [coarse] : [])],
     };
+  }
+
+  private problemFor(config: SsspConfig): Problem {
+    const { source, distances } = this.searchFor(config);
+    const shift = shiftFor(distances?.maxDistance ?? 0);
+    return { graph: this.inputFor(config).graph, source, shift, dropsStale: !config.keepStale, batch: config.batch };
   }
 
   private inputFor(config: SsspConfig): Input {

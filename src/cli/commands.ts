@@ -10,6 +10,7 @@ import {
   addQueueOptions,
   addRunOptions,
   addWorkloadOptions,
+  inputsOption,
   listOption,
   simulationOptions,
 } from "./options.js";
@@ -85,6 +86,7 @@ function addVerify(program: Command, finish: Finish): void {
     listOption("--schedules <n>", "how many schedules to try per queue (default: 4000)"),
     listOption("--seed <n>", "(default: 1)"),
     listOption("--require <property>", "also demand: linearizable, quiescent, lock-free, local-ordering"),
+    new Option("--timeout <time>", "cut off a queue's checks if they take longer"),
     new Option("--replay <token>", "repeat the one schedule that a failure printed"),
   ]);
   addOutputOptions(command);
@@ -106,7 +108,7 @@ function addSssp(program: Command, finish: Finish): void {
   const command = program.command("sssp").description("run parallel Dijkstra on a graph, beside the sequential one");
   addQueueOptions(command);
   addAll(command, "Graph:", [
-    new Option(
+    inputsOption(
       "--graph <source>",
       "a DIMACS, Matrix Market or edge list file, or grid, hyperbolic, erdos-renyi (default: a small grid)",
     ),
@@ -135,7 +137,7 @@ function addKnapsack(program: Command, finish: Finish): void {
   const command = program.command("knapsack").description("run best-first branch and bound on a knapsack instance");
   addQueueOptions(command);
   addAll(command, "Instance:", [
-    new Option(
+    inputsOption(
       "--instance <source>",
       "a kplib file, or uncorrelated, weakly-correlated, strongly-correlated (default: weakly-correlated)",
     ),

@@ -9,7 +9,7 @@ import { LIMITS } from "../plan/limits.js";
 import { type Options, textOption } from "../plan/options.js";
 import { parseCount, parseShare } from "../plan/values.js";
 import { readDocument } from "../result/read.js";
-import { outputOption, Session } from "./session.js";
+import { Session } from "./session.js";
 
 const DEFAULTS = { threshold: "5%", pairs: "12" };
 
@@ -22,8 +22,8 @@ async function readCandidate(name: string): Promise<Candidate> {
 
 export async function runCompare(base: string, next: string, args: string[], options: Options): Promise<number> {
   const session = new Session(options);
-  const markdown = outputOption(options, "markdown");
-  const benchmarkJson = outputOption(options, "benchmarkJson");
+  const markdown = session.output("markdown");
+  const benchmarkJson = session.output("benchmarkJson");
   requireDistinct([session.out, markdown, benchmarkJson], [base, next]);
   const threshold = parseShare(textOption(options, "threshold") ?? DEFAULTS.threshold, "--threshold");
   const pairs = parseCount(textOption(options, "pairs") ?? DEFAULTS.pairs, "--pairs", FEWEST_PAIRS, LIMITS.reps);
@@ -46,7 +46,8 @@ export async function runCompare(base: string, next: string, args: string[], opt
   const comparison = compare(...sides, { threshold, paired: runs?.kind });
   // A change from 0 is infinite, which JSON writes as null.
   const json = JSON.stringify(comparison, null, 2);
-  console.log(options.json ? json : renderComparison(comparison));
+  if (options.json) console.log(json);
+  session.show(renderComparison(comparison));
   for (const warning of comparison.warnings) session.warn(warning);
   await session.out?.write(`${json}\n`);
   await markdown?.write(comparisonMarkdown(comparison));

@@ -12,6 +12,11 @@ export function listOption(flags: string, description: string): Option {
   );
 }
 
+/** An option that takes files or generators. Giving it twice extends the list. */
+export function inputsOption(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((value, earlier: string[] = []) => [...earlier, value]);
+}
+
 export function addAll(command: Command, heading: string, options: readonly Option[]): void {
   for (const option of options) command.addOption(option.helpGroup(heading));
 }
@@ -61,6 +66,8 @@ export function addRunOptions(command: Command, defaultReps: string, own: readon
     listOption("--seed <n>", "(default: 1)"),
     listOption("--memory <size>", "the most that a run may use (default: 4GiB, or about half the machine's)"),
     listOption("--pages <size>", "huge or small: the memory pages to ask the system for (default: huge)"),
+    listOption("--pin <policy>", "for real threads: compact, spread, none, or CPUs as in 0,2,4-7 (default: compact)"),
+    new Option("--timeout <time>", "cut off a point if one repetition takes longer"),
   ]);
 }
 

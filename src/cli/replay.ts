@@ -3,11 +3,11 @@ import { requireDistinct } from "../output/output-file.js";
 import { renderQuality } from "../output/quality-table.js";
 import type { Options } from "../plan/options.js";
 import { replayFile } from "../replay/replay-file.js";
-import { outputOption, Session } from "./session.js";
+import { Session } from "./session.js";
 
 export async function runReplay(file: string, options: Options): Promise<number> {
   const session = new Session(options);
-  const csv = outputOption(options, "perDelete");
+  const csv = session.output("perDelete");
   requireDistinct([session.out, csv], [file]);
   const result = await session.interruptibly((bar) =>
     replayFile(file, csv?.begin(), (fraction) => bar.follow(file, () => fraction)),

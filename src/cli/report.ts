@@ -1,6 +1,8 @@
 import { extname } from "node:path";
+import { distinct } from "../collections.js";
 import { EXIT, usageError } from "../errors.js";
 import { OutputFile, requireDistinct } from "../output/output-file.js";
+import { parseChoice } from "../plan/values.js";
 import { machineCaveats } from "../report/caveats.js";
 import { identifyMachines } from "../report/machines.js";
 import { type ReportFormat, renderReport } from "../report/write.js";
@@ -16,8 +18,9 @@ const FORMATS: Readonly<Record<string, ReportFormat>> = {
   ".markdown": "md",
 };
 
-export async function runReport(files: readonly string[], path: string): Promise<number> {
-  const format = FORMATS[extname(path).toLowerCase()];
+export async function runReport(files: readonly string[], path: string, chosen?: string): Promise<number> {
+  const byName = path === "-" ? "md" : FORMATS[extname(path).toLowerCase()];
+  const format = chosen === undefined ? byName : parseChoice(chosen, "--format", distinct(Object.values(FORMATS)));
   if (!format) throw usageError(`--out ${path} names no format of a report. End it in .html, .svg, .csv or .md.`);
   const out = new OutputFile(path, "--out");
   requireDistinct([out], files);
@@ -31,6 +34,6 @@ export async function runReport(files: readonly string[], path: string): Promise
   }
   await out.write(await renderReport(sources, format));
   for (const caveat of machineCaveats(identifyMachines(sources).machines)) console.error(`warning: ${caveat}`);
-  console.error(`wrote ${path}`);
+  if (!out.isStdout) console.error(`wrote ${path}`);
   return EXIT.done;
 }

@@ -26,14 +26,15 @@ export async function runReproduce(names: readonly string[], options: Options): 
     throw usageError("--out is for one result document. The report and each experiment's document go to --dir FOLDER.");
   }
   const session = new Session(options);
-  const jobs = jobsOption(session, options);
   const setting: Setting = {
     quick: !!options.quick,
-    cores: session.machine.cores,
+    cores: session.machine.physicalCores,
     graph: textOption(options, "graph"),
   };
   const experiments = names.length > 0 ? chooseExperiments(names) : EXPERIMENTS;
   const planned = await planExperiments(experiments, setting, session.machine);
+  const points = planned.flatMap(({ points }) => points);
+  const jobs = jobsOption(session, options, points);
   if (names.length === 0 || options.dryRun) {
     console.log(listing(planned, jobs, options));
     return EXIT.done;
@@ -45,7 +46,6 @@ export async function runReproduce(names: readonly string[], options: Options): 
   const report = outputFor("report.html");
   requireDistinct([session.out, report, ...files], setting.graph ? [setting.graph] : []);
   const journal = new Journal(join(folder, "reproduce.progress"), "the papers' experiments", !!options.fresh);
-  const points = planned.flatMap(({ points }) => points);
   announceResumption(points, journal);
   const seconds = estimateSeconds(
     openAmong(points, journal).map(({ point }) => point),
@@ -61,7 +61,7 @@ export async function runReproduce(names: readonly string[], options: Options): 
     const document = documentOf(reproduction, journal, session.machine);
     await files[index]?.write(`${JSON.stringify(document)}\n`);
     done.push({ name: `${reproduction.experiment.name}.json`, document });
-    if (!options.json) console.log(`${renderFindings(document.experiment)}\n`);
+    session.show(`${renderFindings(document.experiment)}\n`);
   }
 
   const findings = done.map(({ document }) => document.experiment);

@@ -1,5 +1,4 @@
-import { EXIT } from "../errors.js";
-import { optimizeEagerly } from "../kernel/modules.js";
+import { EXIT, usageError } from "../errors.js";
 import { counted } from "../output/format.js";
 import { OutputFile } from "../output/output-file.js";
 import { ProgressBar } from "../output/progress-bar.js";
@@ -10,22 +9,35 @@ import { createDocument, type ResultDocument } from "../result/document.js";
 import type { Benchmark, Outcome, Sample } from "../run/execute.js";
 import { inspectMachine } from "../system/machine.js";
 
-export function outputOption(options: Options, name: string): OutputFile | undefined {
-  const path = textOption(options, name);
-  return path === undefined ? undefined : new OutputFile(path, flagOf(name));
-}
-
 /** What every measuring command does around its work: Ctrl-C, progress, warnings and output. */
 export class Session {
   readonly machine = inspectMachine();
   readonly out: OutputFile | undefined;
   interrupted = false;
   private readonly warned = new Set<string>();
+  private stdoutOwner: string | undefined;
   private interruption: Promise<undefined> | undefined;
 
   constructor(private readonly options: Options) {
-    this.out = outputOption(options, "out");
-    optimizeEagerly();
+    if (options.json) this.stdoutOwner = "--json";
+    // With --json, the document goes there in any case.
+    this.out = options.json && options.out === "-" ? undefined : this.output("out");
+  }
+
+  /** The file that an option names. Only one can be standard output. */
+  output(name: string): OutputFile | undefined {
+    const path = textOption(this.options, name);
+    if (path === undefined) return undefined;
+    const file = new OutputFile(path, flagOf(name));
+    if (!file.isStdout) return file;
+    if (this.stdoutOwner) throw usageError(`${this.stdoutOwner} and ${file.option} cannot both go to standard output`);
+    this.stdoutOwner = file.option;
+    return file;
+  }
+
+  /** Prints text for people: on standard error, if an output has taken standard output. */
+  show(text: string): void {
+    if (!this.options.json) (this.stdoutOwner ? console.error : console.log)(text);
   }
 
   /** Says each thing once. */
@@ -77,7 +89,7 @@ export class Session {
     const { results, unmeasured } = document;
     const json = JSON.stringify(document, null, 2);
     if (this.options.json) console.log(json);
-    else if (results.length > 0) console.log(render(document));
+    else if (results.length > 0) this.show(render(document));
 
     for (const warning of results.flatMap(({ warnings }) => warnings)) this.warn(warning);
     for (const point of unmeasured) {

@@ -6,7 +6,7 @@ import type { Options } from "../plan/options.js";
 import type { Plan } from "../plan/plan.js";
 import { planQuality, planThroughput, type StressConfig } from "../plan/stress.js";
 import { admitPlugins } from "./plugins.js";
-import { outputOption, Session } from "./session.js";
+import { Session } from "./session.js";
 
 function warnOfUnusedKeys(session: Session, options: Options, plan: Plan<StressConfig>): void {
   if ((options.keys ?? "uniform") !== "uniform" && plan.some(({ point }) => point.config.workload === "monotonic")) {
@@ -24,7 +24,7 @@ export async function runThroughput(options: Options): Promise<number> {
 
 export async function runQuality(options: Options): Promise<number> {
   const session = new Session(options);
-  const log = outputOption(options, "log");
+  const log = session.output("log");
   await admitPlugins(options, [session.out, log]);
   const plan = planQuality(options, session.machine);
   warnOfUnusedKeys(session, options, plan);

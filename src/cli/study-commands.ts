@@ -11,7 +11,10 @@ const NOT_SETTINGS = ["json", "out", "log"];
 
 /** A sweep file's settings are the options of the commands. */
 export function optionKinds(program: Command): OptionKinds {
-  const kindOf = (option: Option): OptionKind => (option.parseArg ? "list" : option.isBoolean() ? "switch" : "single");
+  const kindOf = (option: Option): OptionKind => {
+    if (option.isBoolean()) return "switch";
+    return option.parseArg && !option.flags.endsWith("<source>") ? "list" : "single";
+  };
   const of = (name: string): Map<string, OptionKind> => {
     const options = program.commands.find((command) => command.name() === name)?.options ?? [];
     const settings = options.filter((option) => !NOT_SETTINGS.includes(option.attributeName()));
@@ -89,12 +92,13 @@ export function addReport(program: Command, finish: Finish): void {
     .description("turn result documents into a page of charts, or SVG, CSV or Markdown")
     .argument("<results...>", "result documents, as --out writes them; - for standard input")
     .requiredOption("--out <file>", "the report; its extension chooses the format: .html, .svg, .csv or .md")
+    .option("--format <name>", "html, svg, csv or md, whatever the extension (default for --out -: md)")
     .addHelpText(
       "after",
       examples("", ["report results.json --out report.html", "report throughput.json quality.json --out figures.svg"]),
     )
-    .action(async (files: string[], { out }: { out: string }) =>
-      finish(await (await import("./report.js")).runReport(files, out)),
+    .action(async (files: string[], { out, format }: { out: string; format?: string }) =>
+      finish(await (await import("./report.js")).runReport(files, out, format)),
     );
 }
 

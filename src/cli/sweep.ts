@@ -1,7 +1,7 @@
 import { basename, extname } from "node:path";
 import { EXIT, usageError } from "../errors.js";
 import { renderMixed } from "../output/mixed-tables.js";
-import { type OutputFile, requireDistinct } from "../output/output-file.js";
+import { requireDistinct } from "../output/output-file.js";
 import { renderPlan } from "../output/plan-table.js";
 import { type Options, textOption } from "../plan/options.js";
 import type { NamedDocument, SweepOrigin } from "../result/document.js";
@@ -31,11 +31,15 @@ export async function runSweep(file: string, options: Options, kinds: OptionKind
   const stem = file === "-" ? "sweep" : basename(file, extname(file));
   const byDefault = `${stem}.${shard ? `shard-${shard.index}-of-${shard.count}` : "results"}.json`;
   const session = new Session({ ...options, out: options.out ?? byDefault });
-  const out = session.out as OutputFile;
+  const { out } = session;
   const inputs = sweep.runs.flatMap(({ options }) => [options.graph, options.instance].filter(Boolean).map(String));
   requireDistinct([out], [file, ...inputs]);
-  const jobs = jobsOption(session, options);
-  const journal = new Journal(`${out.isStream ? byDefault : out.target}.progress`, shardText(shard), !!options.fresh);
+  const jobs = jobsOption(session, options, points);
+  const journal = new Journal(
+    `${!out || out.isStream ? byDefault : out.target}.progress`,
+    shardText(shard),
+    !!options.fresh,
+  );
   announceResumption(points, journal);
   await session.interruptibly((bar) => runnerOf(session, journal, jobs, bar).run(points));
 

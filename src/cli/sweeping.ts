@@ -10,9 +10,9 @@ import type { SweepPoint } from "../sweep/plan.js";
 import { defaultJobs, SweepRunner } from "../sweep/runner.js";
 import type { Session } from "./session.js";
 
-export function jobsOption(session: Session, options: Options): number {
+export function jobsOption(session: Session, options: Options, points: readonly SweepPoint[]): number {
   const jobs = textOption(options, "jobs");
-  return jobs === undefined ? defaultJobs(session.machine) : parseCount(jobs, "--jobs", 1, LIMITS.threads);
+  return jobs === undefined ? defaultJobs(session.machine, points) : parseCount(jobs, "--jobs", 1, LIMITS.threads);
 }
 
 export function runnerOf(session: Session, journal: Journal, jobs: number, bar: ProgressBar): SweepRunner {
@@ -23,6 +23,7 @@ export function runnerOf(session: Session, journal: Journal, jobs: number, bar: 
 }
 
 export function announceResumption(points: readonly SweepPoint[], journal: Journal): void {
+  journal.adopt(points);
   const finished = points.filter(({ point }) => journal.find(point)).length;
   if (finished > 0) console.error(`resuming: ${finished} of ${points.length} points are in ${journal.path}`);
 }

@@ -1,6 +1,7 @@
 import { EXIT, Failure, overallExitCode } from "../errors.js";
 import { renderVerify } from "../output/verify-report.js";
 import type { Options } from "../plan/options.js";
+import { timeoutOption } from "../plan/plan.js";
 import { planVerify } from "../plan/verify.js";
 import type { Result, Unmeasured, VerifyMetrics } from "../result/document.js";
 import { Crew } from "../run/crew.js";
@@ -12,6 +13,7 @@ export async function runVerify(options: Options): Promise<number> {
   const session = new Session(options);
   await admitPlugins(options, [session.out]);
   const plan = planVerify(options);
+  const timeout = timeoutOption(options);
   const results: Result<VerifyMetrics>[] = [];
   const unmeasured: Unmeasured[] = [];
   const exitCodes: number[] = [];
@@ -20,7 +22,8 @@ export async function runVerify(options: Options): Promise<number> {
     for (const [index, point] of plan.entries()) {
       const { queue, plugin, params, threads, seed } = point.target;
       try {
-        results.push(await verify(crew, point, (done) => bar.follow(queue, () => (index + done()) / plan.length)));
+        const follow = (done: () => number): void => bar.follow(queue, () => (index + done()) / plan.length);
+        results.push(await crew.within(timeout, "the verification", () => verify(crew, point, follow)));
       } catch (error) {
         const { status, exitCode, message: reason } = Failure.from(error);
         exitCodes.push(exitCode);

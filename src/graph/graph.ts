@@ -1,3 +1,4 @@
+import { digestOf } from "../input/digest.js";
 import { LIMITS } from "../plan/limits.js";
 
 /** A directed graph as adjacency arrays in shared memory, so it survives postMessage without a copy. */
@@ -22,6 +23,13 @@ export function sharedWords(length: number): Uint32Array {
 export function nodeWithId({ ids, nodeCount }: Graph, id: number): number {
   if (typeof ids !== "number") return ids.indexOf(id);
   return id >= ids && id < ids + nodeCount ? id - ids : -1;
+}
+
+/** Ids are part of it, since they say which node `--source` means. */
+export function graphDigest({ ids, offsets, arcs }: Graph): string {
+  const list = typeof ids === "number" ? Float64Array.of(ids) : ids;
+  const isConsecutive = list.every((id, node) => id === (list[0] as number) + node);
+  return digestOf([isConsecutive ? list.subarray(0, 1) : list, offsets, arcs]);
 }
 
 /** What a graph may take of the run's memory: 12 bytes a node and 8 an arc. */

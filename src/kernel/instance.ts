@@ -3,6 +3,7 @@ import { type Hooks, hostImports } from "./imports.js";
 
 /** The exports of workloads/kernel.ts. Booleans arrive as 0 or 1, and u32 results as signed numbers. */
 export interface QueueExports {
+  setHomeBytes(bytes: number): void;
   create(threads: number, arenaEnd: number, expectedSize: number): number;
   attach(shared: number, thread: number, threads: number, seed: bigint): void;
   arenaTop(): number;

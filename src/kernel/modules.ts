@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
 import { packagePath } from "../package.js";
 
 const modules = new Map<string, WebAssembly.Module>();
@@ -24,13 +23,4 @@ export function loadModule(name: string): WebAssembly.Module {
     modules.set(name, module);
   }
   return module;
-}
-
-/**
- * Has V8 optimize every function when a module is loaded. By default it starts with baseline code
- * and compiles again in the background, which for rarely called functions is inside the timed window.
- */
-export function optimizeEagerly(): void {
-  setFlagsFromString("--no-liftoff");
-  setFlagsFromString("--no-wasm-lazy-compilation");
 }

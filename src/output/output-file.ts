@@ -23,7 +23,7 @@ process.on("exit", () => {
   for (const draft of drafts) rmSync(draft, { force: true });
 });
 
-/** A file that appears whole or not at all: it is written under another name and then renamed. */
+/** A file that appears whole or not at all: it is written under another name and then renamed. "-" is standard output. */
 export class OutputFile {
   /** The destination, with links resolved. */
   readonly target: string;
@@ -37,7 +37,7 @@ export class OutputFile {
   ) {
     try {
       if (path === "") throw new Error("the name is empty");
-      this.existing = statSync(path, { throwIfNoEntry: false });
+      this.existing = this.isStdout ? undefined : statSync(path, { throwIfNoEntry: false });
       if (this.existing?.isDirectory() || /[/\\]$/.test(path)) throw new Error("it is a directory");
       if (this.existing) accessSync(path, constants.W_OK);
       this.target = this.resolveTarget();
@@ -59,6 +59,7 @@ export class OutputFile {
 
   async commit(): Promise<void> {
     await this.reportingErrors(async () => {
+      if (this.isStdout) return copyToStdout(this.draft);
       if (this.isStream) return pipeline(createReadStream(this.draft), createWriteStream(this.path, { flags: "a" }));
       if (this.existing) chmodSync(this.draft, this.existing.mode);
       renameSync(this.draft, this.target);
@@ -70,8 +71,13 @@ export class OutputFile {
     await this.commit();
   }
 
+  get isStdout(): boolean {
+    return this.path === "-";
+  }
+
   /** A pipe or a device, which must not be replaced. */
   get isStream(): boolean {
+    if (this.isStdout) return true;
     return this.existing !== undefined && (!this.existing.isFile() || /^\/dev\/(std|fd\/)/.test(this.path));
   }
 
@@ -90,6 +96,13 @@ export class OutputFile {
 
   private cannotWrite(error: unknown): string {
     return `cannot write ${this.option} ${this.path}: ${systemReason(error)}`;
+  }
+}
+
+/** Stops quietly if the reader does. The command's entry point reports any other failure of the stream. */
+async function copyToStdout(path: string): Promise<void> {
+  for await (const chunk of createReadStream(path)) {
+    if (await new Promise((written) => process.stdout.write(chunk, written))) return;
   }
 }
 

@@ -17,6 +17,7 @@ function settingName(key: string): string {
 
 function settingText(subject: Subject, key: string): string {
   const value = (subject.config as Record<string, unknown>)[key];
+  if (key === "pin" && subject.mode === "threads") return String(value ?? "compact");
   if (typeof value !== "number") return value === undefined ? "" : String(value);
   if (key === "durationSeconds") return `${value}s`;
   if (key === "memoryBytes") return `${Math.round(value / 2 ** 20)}MiB`;

@@ -2,7 +2,7 @@ import { optionName } from "../catalog/lookup.js";
 import { parseChoice, parseCount, parseList } from "./values.js";
 
 /** Options as typed, by their camel-case names. Each reader gives undefined for one that is absent. */
-export type Options = Readonly<Record<string, string | boolean | undefined>>;
+export type Options = Readonly<Record<string, string | readonly string[] | boolean | undefined>>;
 
 export function flagOf(name: string): string {
   return `--${optionName(name)}`;

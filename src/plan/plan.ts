@@ -1,9 +1,11 @@
 import type { Params } from "../catalog/types.js";
 import { usageError } from "../errors.js";
+import type { Machine } from "../system/machine.js";
 import { LIMITS } from "./limits.js";
-import { choicesOption, countsOption, listOption, type Options } from "./options.js";
+import { choicesOption, countsOption, listOption, type Options, textOption } from "./options.js";
+import { pinOption } from "./pin.js";
 import { chooseQueues, type QueueChoice } from "./queue-choice.js";
-import { parseMemory, requireFewPoints } from "./values.js";
+import { parseMemory, parseSeconds, requireFewPoints } from "./values.js";
 
 /** What every run needs, whatever it measures. */
 export interface BaseConfig {
@@ -11,6 +13,9 @@ export interface BaseConfig {
   readonly seed: number;
   readonly memoryBytes: number;
   readonly pages: (typeof PAGE_SIZES)[number];
+
+  /** A policy or a list of CPUs. Absent for `compact`, and from a simulation. */
+  readonly pin?: string;
 }
 
 const PAGE_SIZES = ["huge", "small"] as const;
@@ -36,15 +41,15 @@ export interface PlannedPoint<Config> {
 
   /** Why it cannot run, if that is clear beforehand. */
   readonly obstacle?: string;
+
+  /** For each repetition. It is no part of the point, whose figures do not depend on it. */
+  readonly timeoutSeconds?: number;
 }
 
 export type Plan<Config> = readonly PlannedPoint<Config>[];
 
 /** The defaults that depend on the machine. */
-export interface MachineDefaults {
-  readonly cores: number;
-  readonly memoryBytes: number;
-}
+export type MachineDefaults = Pick<Machine, "cores" | "memoryBytes" | "cpus">;
 
 /** Whether a point with this configuration runs the stepped build. */
 export function isInSteps(config: object): boolean {
@@ -58,7 +63,13 @@ export function baseAxes(options: Options, machine: MachineDefaults, defaultReps
     seed: countsOption(options, "seed", 0, LIMITS.seed) ?? [1],
     memoryBytes: listOption(options, "memory", parseMemory) ?? [machine.memoryBytes],
     pages: choicesOption(options, "pages", PAGE_SIZES) ?? ["huge" as const],
+    pin: pinOption(options, machine),
   };
+}
+
+export function timeoutOption(options: Options): number | undefined {
+  const text = textOption(options, "timeout");
+  return text === undefined ? undefined : parseSeconds(text, "--timeout");
 }
 
 /** Crosses a benchmark's configurations with the chosen queues and thread counts. */
@@ -71,6 +82,7 @@ export function planPoints<Config extends object>(
 ): Plan<Config> {
   const choices = chooseQueues(options);
   const threadCounts = countsOption(options, "threads", 1, LIMITS.threads);
+  const timeoutSeconds = timeoutOption(options);
   const mode = options.simulate ? "simulated" : "threads";
   requireFewPoints(configs.length * choices.length * (threadCounts?.length ?? 1));
   const plan = new Map<string, PlannedPoint<Config>>();
@@ -90,7 +102,8 @@ export function planPoints<Config extends object>(
         };
         const key = JSON.stringify(point);
         const named = choice.named || plan.get(key)?.named === true;
-        plan.set(key, { point, named, obstacle: queueObstacle(choice, point) ?? obstacleOf(point) });
+        const obstacle = queueObstacle(choice, point) ?? lackOfTime(config, timeoutSeconds) ?? obstacleOf(point);
+        plan.set(key, { point, named, obstacle, timeoutSeconds });
       }
     }
   }
@@ -108,4 +121,10 @@ function queueObstacle({ entry, plugin, params }: QueueChoice, { threads, config
     return `${entry.name} is for one thread only. Use --threads 1.`;
   }
   return entry.conflict?.(params);
+}
+
+function lackOfTime(config: object, timeoutSeconds = Infinity): string | undefined {
+  if (!("durationSeconds" in config) || "phaseInserts" in config || Number(config.durationSeconds) < timeoutSeconds)
+    return undefined;
+  return `a repetition of ${config.durationSeconds}s cannot end within --timeout ${timeoutSeconds}s. Raise that, or lower --duration.`;
 }

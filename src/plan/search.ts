@@ -1,5 +1,7 @@
 // Plans for the two benchmarks that run an application.
 
+import { existsSync } from "node:fs";
+import { distinct } from "../collections.js";
 import { usageError } from "../errors.js";
 import { GRAPH_GENERATORS } from "../graph/generators.js";
 import type { GraphRequest } from "../graph/load.js";
@@ -7,7 +9,7 @@ import { type Generator, parseGenerated } from "../input/generator.js";
 import { INSTANCE_GENERATORS } from "../knapsack/load.js";
 import type { SearchConfig } from "../search/runner.js";
 import { LIMITS } from "./limits.js";
-import { choicesOption, countsOption, flagOf, listOption, type Options, textOption } from "./options.js";
+import { choicesOption, countsOption, flagOf, listOption, type Options } from "./options.js";
 import { baseAxes, type MachineDefaults, type Plan, planPoints } from "./plan.js";
 import { interleavingAxes } from "./stress.js";
 import { crossProduct, parseChoice, parseReal } from "./values.js";
@@ -41,34 +43,47 @@ function inputOf(text: string, name: string, generators: Readonly<Record<string,
   return parseGenerated(text, flagOf(name), generators, seed)?.spec ?? text;
 }
 
+/** The files and generators of `--graph` or `--instance`. Commas part them, except in the name of a file that exists. */
+export function inputsOption(options: Options, name: string): string[] | undefined {
+  const given = options[name];
+  if (given === undefined) return undefined;
+  return distinct(
+    [given]
+      .flat()
+      .map(String)
+      .flatMap((text) => (existsSync(text) ? text : text.split(","))),
+  );
+}
+
 export function planSssp(options: Options, machine: MachineDefaults): Plan<SsspConfig> {
-  const graph = textOption(options, "graph") ?? DEFAULT_GRAPH;
+  const graphs = inputsOption(options, "graph") ?? [DEFAULT_GRAPH];
   const source = countsOption(options, "source", 0, Number.MAX_SAFE_INTEGER);
   const weightScale = listOption(options, "weightScale", (item, what) => parseReal(item, what, 1e-12, 1e12));
-  if ((weightScale || options.undirected) && parseGenerated(graph, "--graph", GRAPH_GENERATORS, 1)) {
+  if (
+    (weightScale || options.undirected) &&
+    graphs.some((graph) => parseGenerated(graph, "--graph", GRAPH_GENERATORS, 1))
+  ) {
     throw usageError(
       "--undirected and --weight-scale are for files. Generated graphs are undirected and have whole weights.",
     );
   }
   const configs = crossProduct<SsspConfig>({
-    graph: [graph],
+    graph: graphs,
     ...(options.undirected && { undirected: [true] }),
     ...(weightScale && { weightScale }),
     ...(source && { source }),
     batch: countsOption(options, "batch", 1, LIMITS.batch) ?? [1],
     keepStale: choicesOption(options, "keepStale", ["true", "false"])?.map((choice) => choice === "true") ?? [false],
     ...searchAxes(options, machine),
-  }).map((config) => ({ ...config, graph: inputOf(graph, "graph", GRAPH_GENERATORS, config.seed) }));
+  }).map((config) => ({ ...config, graph: inputOf(config.graph, "graph", GRAPH_GENERATORS, config.seed) }));
   return planPoints("sssp", options, machine, configs, () => undefined);
 }
 
 export function planKnapsack(options: Options, machine: MachineDefaults): Plan<KnapsackConfig> {
-  const instance = textOption(options, "instance") ?? DEFAULT_INSTANCE;
-  const configs = crossProduct<KnapsackConfig>({ instance: [instance], ...searchAxes(options, machine) }).map(
-    (config) => ({
-      ...config,
-      instance: inputOf(instance, "instance", INSTANCE_GENERATORS, config.seed),
-    }),
-  );
+  const instance = inputsOption(options, "instance") ?? [DEFAULT_INSTANCE];
+  const configs = crossProduct<KnapsackConfig>({ instance, ...searchAxes(options, machine) }).map((config) => ({
+    ...config,
+    instance: inputOf(config.instance, "instance", INSTANCE_GENERATORS, config.seed),
+  }));
   return planPoints("knapsack", options, machine, configs, () => undefined);
 }

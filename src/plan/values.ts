@@ -90,12 +90,13 @@ export function parseList<Value>(text: string, what: string, parse: (item: strin
   return [...new Set(items.map((item) => parse(item, what)))];
 }
 
-/** Every way to pick one value for each key. The last key varies fastest. */
+/** Every way to pick one value for each key. The last key varies fastest. An undefined value leaves its key out. */
 export function crossProduct<Row extends object>(axes: { [Key in keyof Row]: readonly Row[Key][] }): Row[] {
   const entries = Object.entries<readonly unknown[]>(axes);
   requireFewPoints(entries.reduce((count, [, values]) => count * values.length, 1));
   return entries.reduce<object[]>(
-    (rows, [key, values]) => rows.flatMap((row) => values.map((value) => ({ ...row, [key]: value }))),
+    (rows, [key, values]) =>
+      rows.flatMap((row) => values.map((value) => (value === undefined ? row : { ...row, [key]: value }))),
     [{}],
   ) as Row[];
 }

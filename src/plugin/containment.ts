@@ -2,8 +2,6 @@
 
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 
 const { writeSync } = fs;
 
@@ -29,13 +27,7 @@ export function containPlugins(): void {
   };
 }
 
-let collect: (() => void) | undefined;
-
 /** Frees the buffers of earlier queues. V8 does not count shared memory, so nothing else would make it collect. */
 export function collectGarbage(): void {
-  if (!collect) {
-    setFlagsFromString("--expose-gc");
-    collect = runInNewContext("gc") as () => void;
-  }
-  collect();
+  globalThis.gc?.();
 }

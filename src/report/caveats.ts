@@ -11,6 +11,10 @@ const LABEL_MEANINGS = new Map([
   ["simulated", "virtual threads under a seeded scheduler, which gives quality and work but no speed"],
   ["oversubscribed", "more threads than cores, so the figures reflect the OS scheduler too"],
   ["unpinned", "the system was free to move threads between cores"],
+  ["smt", "some threads shared a physical core"],
+  ["slow-cores", "some threads ran on the machine's slower kind of core"],
+  ["throttled", "a CPU quota stopped the threads at times"],
+  ["disturbed", "the threads had to share their cores with something else"],
   ["via-js", "each operation is a call from JavaScript, so compare these with each other"],
 ]);
 

@@ -2,10 +2,13 @@
 
 import { arch, cpus, release, type } from "node:os";
 import type { Params } from "../catalog/types.js";
+import { groupBy } from "../collections.js";
 import { packageVersion } from "../package.js";
 import type { Distribution } from "../statistics/distribution.js";
 import type { Summary } from "../statistics/summary.js";
+import { type Cpu, countOf } from "../system/cpus.js";
 import type { Machine } from "../system/machine.js";
+import { formatCpuList } from "../system/sysfs.js";
 import type { Findings } from "./findings.js";
 
 export interface Environment {
@@ -16,10 +19,25 @@ export interface Environment {
   readonly os: string;
   readonly arch: string;
   readonly date: string;
+  readonly topology?: Topology;
+}
+
+/** The part of the machine that the process could use. CPUs are listed as in "0-3,8". */
+export interface Topology {
+  readonly hardwareThreads: number;
+  readonly physicalCores: number;
+
+  /** The CPUs of each socket, and of each NUMA node. */
+  readonly sockets: readonly string[];
+  readonly nodes: readonly string[];
+  readonly slowCpus?: string;
+  readonly cpuQuota?: number;
+  readonly memoryLimitBytes?: number;
 }
 
 /** Why a figure should not be read as one from dedicated cores or, with `via-js`, from an inlined queue. */
-export type Label = "simulated" | "oversubscribed" | "unpinned" | "via-js";
+export type Label =
+  "simulated" | "oversubscribed" | "unpinned" | "via-js" | "smt" | "slow-cores" | "throttled" | "disturbed";
 
 /** What was measured. The replay of a log knows no queue, threads or mode, and has null for them. */
 export interface Subject {
@@ -44,6 +62,8 @@ export interface Subject {
 }
 
 export interface Result<Metrics = unknown> extends Subject {
+  /** The CPUs of the threads, in their order. */
+  readonly pinnedTo?: string;
   readonly metrics: Metrics;
   readonly labels: readonly Label[];
   readonly warnings: readonly string[];
@@ -173,6 +193,21 @@ export function createDocument<Metrics>(
     os: `${type()} ${release()}`,
     arch: arch(),
     date: new Date().toISOString(),
+    ...(machine.cpus.length > 0 && { topology: topologyOf(machine) }),
   };
   return { schema: 1, environment, results, unmeasured, interrupted };
+}
+
+function topologyOf({ cpus, cpuQuota, memoryLimitBytes }: Machine): Topology {
+  const listOf = (some: readonly Cpu[]): string => formatCpuList(some.map(({ id }) => id));
+  const by = (part: "socket" | "node"): string[] => [...groupBy(cpus, (cpu) => cpu[part]).values()].map(listOf);
+  return {
+    hardwareThreads: cpus.length,
+    physicalCores: countOf("core", cpus),
+    sockets: by("socket"),
+    nodes: by("node"),
+    slowCpus: listOf(cpus.filter(({ isSlow }) => isSlow)) || undefined,
+    cpuQuota,
+    memoryLimitBytes,
+  };
 }

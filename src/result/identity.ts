@@ -3,7 +3,17 @@
 import type { Environment, ResultDocument, Subject } from "./document.js";
 
 /** The fields of a result that say how its point turned out, or what the user calls it. */
-const NOT_IDENTIFYING = ["metrics", "labels", "warnings", "status", "reason", "tag", "environment", "inputDigest"];
+const NOT_IDENTIFYING = [
+  "metrics",
+  "labels",
+  "warnings",
+  "status",
+  "reason",
+  "tag",
+  "environment",
+  "inputDigest",
+  "pinnedTo",
+];
 
 /** JSON with sorted keys, so that equal data gives equal text. */
 export function canonical(value: unknown): string {

@@ -1,4 +1,4 @@
-import { setTimeout } from "node:timers/promises";
+import { setTimeout as delay } from "node:timers/promises";
 import { Piscina } from "piscina";
 import { Failure } from "../errors.js";
 import { createMemory } from "../kernel/memory.js";
@@ -19,6 +19,7 @@ const DISMISSAL_MILLISECONDS = { least: 5000, perWorker: 100 };
 export class Crew {
   private pool: Piscina | undefined;
   private dismissal: Promise<void> = Promise.resolve();
+  private cutOff: Failure | undefined;
   private readonly memories = new Map<string, { readonly bytes: number; readonly memory: WebAssembly.Memory }>();
 
   constructor(readonly machine: Machine) {}
@@ -48,6 +49,7 @@ export class Crew {
   async runAll<Name extends TaskName>(name: Name, inputs: readonly TaskInput<Name>[]): Promise<TaskOutput<Name>[]> {
     try {
       const pool = await this.poolFor(inputs.length);
+      if (this.cutOff) throw this.cutOff;
       return await Promise.all(
         inputs.map(async (input) => {
           const reply: Reply = await pool.run({ name, input });
@@ -66,6 +68,26 @@ export class Crew {
     return output as TaskOutput<Name>;
   }
 
+  /** Ends the tasks of `work`, and refuses its further ones, once its time is up. `what` names it in the reason. */
+  async within<Value>(seconds: number | undefined, what: string, work: () => Promise<Value>): Promise<Value> {
+    if (seconds === undefined) return work();
+    const timer = setTimeout(() => {
+      this.cutOff = new Failure(
+        "timeout",
+        `${what} was cut off after ${seconds}s. Raise --timeout, or ask for less work.`,
+      );
+      void this.dismiss();
+    }, 1000 * seconds);
+    try {
+      return await work();
+    } catch (error) {
+      throw this.cutOff ?? error;
+    } finally {
+      clearTimeout(timer);
+      this.cutOff = undefined;
+    }
+  }
+
   async dismiss(): Promise<void> {
     const pool = this.pool;
     this.pool = undefined;
@@ -75,7 +97,7 @@ export class Crew {
 
   private async terminate(pool: Piscina): Promise<void> {
     const patience = DISMISSAL_MILLISECONDS.least + DISMISSAL_MILLISECONDS.perWorker * pool.maxThreads;
-    if (await Promise.race([pool.destroy().then(() => true), setTimeout(patience, false, { ref: false })])) return;
+    if (await Promise.race([pool.destroy().then(() => true), delay(patience, false, { ref: false })])) return;
     // What is left behind may yet write to its memory, and an orderly exit would wait for it.
     this.memories.clear();
     if (!process.listeners("exit").includes(exitAtOnce)) process.once("exit", exitAtOnce);

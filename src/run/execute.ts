@@ -1,25 +1,42 @@
+import { distinct } from "../collections.js";
 import { Failure, overallExitCode } from "../errors.js";
 import { type BaseConfig, isInSteps, type Plan, type PlannedPoint, type Point } from "../plan/plan.js";
 import { preparePlugin } from "../plugin/load.js";
-import type { Label, Result, Unmeasured } from "../result/document.js";
+import type { Result, Unmeasured } from "../result/document.js";
 import type { Machine } from "../system/machine.js";
+import { cpusFor } from "../system/pinning.js";
+import { optimizesEagerly } from "../system/restart.js";
+import type { Conditions } from "../system/seat.js";
+import { formatCpuList } from "../system/sysfs.js";
+import { type Caveat, caveatsOf } from "./caveats.js";
 import { Crew } from "./crew.js";
 import { createGauge, type Gauge } from "./gauge.js";
 import { isViaJs } from "./provision.js";
 
+const LAZY = "this Node cannot optimize kernels before they run, so short runs may be slow. Try another version.";
+
 export interface Sample {
   /** Absent from a simulation. */
-  readonly pinned?: boolean;
+  readonly conditions?: Conditions;
 }
 
 /** What is particular to one kind of measurement. */
 export interface Benchmark<Config, OneSample extends Sample, Metrics> {
-  /** Reads a point's input. It runs for all points before any is measured, and its failure ends the command. */
-  load?(crew: Crew, point: Point<Config>): Promise<void>;
+  /** Reads a point's input, and gives its digest. It runs before any point is measured, and its failure ends the command. */
+  load?(crew: Crew, point: Point<Config>): Promise<string>;
+
+  /** Runs what a repetition is held against. It keeps to the timeout by itself, and takes none of the repetition's. */
+  baseline?(crew: Crew, planned: PlannedPoint<Config>, repetition: number): Promise<void>;
 
   /** Runs once before a point's first repetition on real threads. */
   warmUp?(crew: Crew, point: Point<Config>, gauge: Gauge): Promise<void>;
-  measure(crew: Crew, point: Point<Config>, repetition: number, gauge: Gauge): Promise<OneSample>;
+  measure(
+    crew: Crew,
+    point: Point<Config>,
+    repetition: number,
+    gauge: Gauge,
+    planned: PlannedPoint<Config>,
+  ): Promise<OneSample>;
   summarize(point: Point<Config>, samples: readonly OneSample[]): { metrics: Metrics; warnings: string[] };
 
   /** What more threads than cores do to this measurement. */
@@ -43,6 +60,7 @@ export interface Outcome<Metrics> {
 interface Progress<Config, OneSample> extends PlannedPoint<Config> {
   readonly samples: OneSample[];
   failure?: Failure;
+  inputDigest?: string;
 }
 
 /** Runs a plan. Its `outcome` is whole at every moment, so an interrupted run keeps what it has. */
@@ -65,7 +83,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
     const runnable = this.points.filter(({ obstacle }) => obstacle === undefined);
     const total = runnable.reduce((sum, { point }) => sum + point.config.reps, 0);
     for (const { point } of runnable) await preparePlugin(point, isInSteps(point.config));
-    for (const { point } of runnable) await this.benchmark.load?.(crew, point);
+    for (const progress of runnable) progress.inputDigest = await this.benchmark.load?.(crew, progress.point);
     let finished = 0;
     for (let repetition = 0; finished < total; repetition++) {
       for (const progress of runnable.filter(({ point }) => repetition < point.config.reps)) {
@@ -75,8 +93,7 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
         finished++;
         if (progress.failure) continue;
         try {
-          if (repetition === 0 && point.mode === "threads") await this.benchmark.warmUp?.(crew, point, createGauge());
-          progress.samples.push(await this.benchmark.measure(crew, point, repetition, gauge));
+          progress.samples.push(await this.repeat(crew, progress, repetition, gauge));
         } catch (error) {
           progress.failure = Failure.from(error);
         }
@@ -87,10 +104,35 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
     crew.releaseMemory();
   }
 
+  private async repeat(
+    crew: Crew,
+    planned: PlannedPoint<Config>,
+    repetition: number,
+    gauge: Gauge,
+  ): Promise<OneSample> {
+    const { benchmark } = this;
+    const { point, timeoutSeconds } = planned;
+    if (repetition === 0 && point.mode === "threads") {
+      await crew.within(timeoutSeconds && Math.max(timeoutSeconds, 1), "the warm-up", async () =>
+        benchmark.warmUp?.(crew, point, createGauge()),
+      );
+    }
+    await benchmark.baseline?.(crew, planned, repetition);
+    return crew.within(timeoutSeconds, "a repetition", () =>
+      benchmark.measure(crew, point, repetition, gauge, planned),
+    );
+  }
+
   /** The warnings that are known before anything runs. */
   get forewarnings(): string[] {
     const runnable = this.points.filter(({ obstacle }) => obstacle === undefined);
-    return runnable.flatMap(({ point }) => this.caveats(point, []).map(({ warning }) => warning));
+    const { totalMemoryBytes } = this.machine;
+    const beyondMemory = `--memory is more than the ${Math.round(totalMemoryBytes / 2 ** 20)}MiB that this process can have, so a run that fills it gets killed. Lower it.`;
+    return runnable.flatMap(({ point }) => [
+      ...this.caveats(point, []).flatMap(({ warning }) => warning ?? []),
+      ...(point.mode === "threads" && !optimizesEagerly() ? [LAZY] : []),
+      ...(point.config.memoryBytes > totalMemoryBytes ? [beyondMemory] : []),
+    ]);
   }
 
   get outcome(): Outcome<Metrics> {
@@ -101,10 +143,11 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
     const results: Result<Metrics>[] = [];
     const unmeasured: Unmeasured[] = [];
     const exitCodes: number[] = [];
-    for (const { point, named, obstacle, failure, samples } of points) {
+    for (const { point: planned, inputDigest, named, obstacle, failure, samples } of points) {
+      const point = { ...planned, ...(inputDigest && { inputDigest }) };
       if (obstacle !== undefined) {
         unmeasured.push({ ...point, status: "skipped", reason: obstacle });
-      } else if (failure?.kind === "limit" && !named) {
+      } else if ((failure?.kind === "limit" || failure?.kind === "timeout") && !named) {
         unmeasured.push({ ...point, status: "skipped", reason: failure.message });
       } else if (failure) {
         unmeasured.push({ ...point, status: failure.status, reason: failure.message });
@@ -122,26 +165,22 @@ export class Execution<Config extends BaseConfig, OneSample extends Sample, Metr
     if (samples.length < point.config.reps) {
       warnings.push(`interrupted after ${samples.length} of ${point.config.reps} repetitions`);
     }
-    const labels: Label[] = caveats.map(({ label }) => label);
-    if (isViaJs(point)) labels.push("via-js");
+    const labels = caveats.map(({ label }) => label);
+    if (isViaJs(point) && point.mode === "threads") labels.push("via-js");
+    const cpus = samples.every(({ conditions }) => conditions?.pinned)
+      ? cpusFor(this.machine.cpus, point.threads, point.config.pin).map(({ id }) => id)
+      : [];
     return {
       ...point,
+      ...(cpus.length > 0 && { pinnedTo: formatCpuList(distinct(cpus)) }),
       metrics,
-      labels: point.mode === "simulated" ? ["simulated"] : labels,
-      warnings: [...caveats.map(({ warning }) => warning), ...warnings],
+      labels,
+      warnings: [...caveats.flatMap(({ warning }) => warning ?? []), ...warnings],
     };
   }
 
-  private caveats({ mode, threads }: Point<Config>, samples: readonly Sample[]): { label: Label; warning: string }[] {
-    const { cores } = this.machine;
-    const caveats: { label: Label; warning: string }[] = [];
-    if (mode === "threads" && threads > cores) {
-      const warning = `${threads} threads on ${cores} core${cores === 1 ? "" : "s"}: ${this.benchmark.oversubscription}`;
-      caveats.push({ label: "oversubscribed", warning });
-    }
-    if (samples.some(({ pinned }) => pinned === false)) {
-      caveats.push({ label: "unpinned", warning: "threads could not be pinned to CPUs, so expect more noise" });
-    }
-    return caveats;
+  private caveats(point: Point<Config>, samples: readonly Sample[]): Caveat[] {
+    const runs = samples.flatMap(({ conditions }) => conditions ?? []);
+    return caveatsOf(point, this.machine, runs, this.benchmark.oversubscription);
   }
 }

@@ -1,4 +1,5 @@
 import type { QueueExports } from "../kernel/instance.js";
+import type { BaseConfig } from "../plan/plan.js";
 import type { KeyRule, Phase } from "../plan/workloads.js";
 import { LedgerView } from "./ledger.js";
 import { instantiateQueue, pulseOf, type QueueKernel } from "./queue-kernel.js";
@@ -13,6 +14,7 @@ export interface StressRun {
   readonly keys: KeyRule;
   readonly phases: readonly Phase[];
   readonly latency?: boolean;
+  readonly placement: Pick<BaseConfig, "pin" | "pages" | "memoryBytes">;
   readonly seed: number;
   readonly repetition: number;
 }

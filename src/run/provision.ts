@@ -11,9 +11,14 @@ import { collectGarbage } from "../plugin/containment.js";
 import { builtModule } from "../plugin/kernel/builds.js";
 import { pluginOf, type QueueReference } from "../plugin/registry.js";
 import { Vitals } from "../plugin/vitals.js";
+import { countOf } from "../system/cpus.js";
+import type { Machine } from "../system/machine.js";
+import { cpusFor } from "../system/pinning.js";
 import type { Crew } from "./crew.js";
 import { type Created, type CreateTask, createQueue, type QueueKernel } from "./queue-kernel.js";
 import { Hang, onceBegun, pluginPatience, watched } from "./watchdog.js";
+
+const PAGE = { small: 2 ** 12, huge: 2 ** 21 };
 
 export interface Provision extends QueueReference {
   readonly params: Params;
@@ -70,6 +75,19 @@ export function kernelFor(crew: Crew, provision: Provision, choice: MemoryChoice
   if (!plugin) return kernel;
   const bridge = scriptBridge(provision);
   return { ...kernel, bridge, vitals: bridge?.vitals ?? Vitals.allocate(threads) };
+}
+
+/**
+ * The system puts a page on the NUMA node of the thread that touches it first. If the threads span several, this
+ * is the size of a page, so that a queue can give each thread whole ones. Otherwise it is 0.
+ */
+export function homeBytesFor(
+  { cpus }: Machine,
+  threads: number,
+  config: MemoryChoice & Pick<BaseConfig, "pin">,
+): number {
+  if (countOf("node", cpusFor(cpus, threads, config.pin)) < 2) return 0;
+  return config.pages === "huge" && 4 * threads * PAGE.huge <= config.memoryBytes ? PAGE.huge : PAGE.small;
 }
 
 /** A plug-in is created on a worker, where it can be stopped. */

@@ -51,6 +51,9 @@ export interface CreateTask {
   readonly threads: number;
   readonly arenaEnd: number;
   readonly expectedSize: number;
+
+  /** See `homeBytesFor`. Unless it is 0, all threads have to attach before the first operation. */
+  readonly homeBytes?: number;
 }
 
 /** What the threads need to attach. Behind the bridge the queue is part of the kernel, so that comes back too. */
@@ -59,6 +62,8 @@ export interface Created {
   readonly shared: number;
 }
 
-export function createQueue({ kernel, threads, arenaEnd, expectedSize }: CreateTask): Created {
-  return { kernel, shared: instantiateQueue(kernel).create(threads, arenaEnd, expectedSize) };
+export function createQueue({ kernel, threads, arenaEnd, expectedSize, homeBytes = 0 }: CreateTask): Created {
+  const creator = instantiateQueue(kernel);
+  creator.setHomeBytes(homeBytes);
+  return { kernel, shared: creator.create(threads, arenaEnd, expectedSize) };
 }

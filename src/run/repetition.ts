@@ -5,18 +5,19 @@ import type { StressPoint } from "../plan/stress.js";
 import { expectedSize, keyRuleOf, phasesOf } from "../plan/workloads.js";
 import { workloadCapacity } from "../plugin/capacity.js";
 import type { Replay } from "../replay/replayer.js";
+import { type Conditions, jointConditions, seatsFor } from "../system/seat.js";
 import { Control } from "./control.js";
 import type { Crew } from "./crew.js";
 import type { Gauge } from "./gauge.js";
 import type { LatencyCounts } from "./latency.js";
 import { requireConservation, sumLedgers } from "./ledger.js";
 import type { StressRun } from "./participant.js";
-import { claimedBytes, create, kernelFor, supervised } from "./provision.js";
+import { claimedBytes, create, homeBytesFor, kernelFor, supervised } from "./provision.js";
 import type { LogRegion } from "./thread-log.js";
 import type { PhaseReport } from "./thread-task.js";
 
 export interface Repetition {
-  readonly pinned: boolean;
+  readonly conditions: Conditions;
 
   /** For each phase after the prefill: the work of all threads, and the time until the last had stopped. */
   readonly phases: readonly PhaseReport[];
@@ -38,6 +39,7 @@ export function prepareRun(crew: Crew, point: StressPoint, repetition: number): 
     keys: keyRuleOf(config),
     phases,
     latency: config.latency,
+    placement: config,
     seed: config.seed,
     repetition,
   };
@@ -47,21 +49,32 @@ export function prepareRun(crew: Crew, point: StressPoint, repetition: number): 
 export async function runOnThreads(crew: Crew, run: StressRun, gauge: Gauge, log?: LogRegion): Promise<Repetition> {
   const { threads } = run;
   const arenaEnd = log?.start ?? run.kernel.memory.buffer.byteLength;
-  const creation = create(crew, { kernel: run.kernel, threads, arenaEnd, expectedSize: expectedSize(run.phases) });
+  const homeBytes = homeBytesFor(crew.machine, threads, run.placement);
+  const creation = create(crew, {
+    kernel: run.kernel,
+    threads,
+    arenaEnd,
+    expectedSize: expectedSize(run.phases),
+    homeBytes,
+  });
   const { kernel, shared } = await supervised(crew, run.kernel, 1, creation);
   const common = {
     run: { ...run, kernel },
     shared,
     gauge,
     log,
-    cpus: crew.machine.cpus,
     clockOrigin: process.hrtime.bigint(),
   };
   const control = Control.allocate();
-  const tasks = Array.from({ length: threads }, (_, thread) => ({ ...common, control, thread }));
+  const tasks = seatsFor(crew.machine, threads, run.placement.pin).map((seat, thread) => ({
+    ...common,
+    control,
+    thread,
+    seat,
+  }));
   const reports = await supervised(crew, kernel, threads, crew.runAll("thread", tasks));
   requireConservation(reports.map(({ ledger }) => ledger));
-  const phases = run.phases.map((_, index) => {
+  const phases = run.phases.slice(1).map((_, index) => {
     const parts = reports.map(({ phases }) => phases[index] as PhaseReport);
     return {
       seconds: Math.max(...parts.map(({ seconds }) => seconds)),
@@ -69,8 +82,8 @@ export async function runOnThreads(crew: Crew, run: StressRun, gauge: Gauge, log
     };
   });
   return {
-    pinned: reports.every(({ pinned }) => pinned),
-    phases: phases.slice(1),
+    conditions: jointConditions(reports),
+    phases,
     queueBytes: claimedBytes(kernel),
     latencies: reports.flatMap(({ latency }) => latency ?? []),
   };
@@ -90,7 +103,7 @@ export function runSimulated(
 
 /** Runs the point's queue briefly on scratch state, so that no repetition pays for compiling anything. */
 export async function warmUp(crew: Crew, point: StressPoint, gauge: Gauge): Promise<void> {
-  const { reps, seed, memoryBytes, pages, latency } = point.config;
+  const { reps, seed, memoryBytes, pages, pin, latency } = point.config;
   const config = {
     workload: "uniform",
     keys: "uniform",
@@ -100,7 +113,7 @@ export async function warmUp(crew: Crew, point: StressPoint, gauge: Gauge): Prom
   } as const;
   await runOnThreads(
     crew,
-    prepareRun(crew, { ...point, config: { ...config, reps, seed, memoryBytes, pages } }, -1),
+    prepareRun(crew, { ...point, config: { ...config, reps, seed, memoryBytes, pages, pin } }, -1),
     gauge,
   );
 }

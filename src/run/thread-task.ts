@@ -1,5 +1,5 @@
 import { mixOf, type Phase, quotaOf } from "../plan/workloads.js";
-import { setAffinity } from "../system/libc.js";
+import { type Conditions, type Seat, whileSeated } from "../system/seat.js";
 import { Control, secondsSince } from "./control.js";
 import type { Gauge } from "./gauge.js";
 import { type LatencyCounts, LatencyRecorder } from "./latency.js";
@@ -18,7 +18,7 @@ export interface ThreadTask {
   readonly run: StressRun;
   readonly shared: number;
   readonly thread: number;
-  readonly cpus: readonly number[];
+  readonly seat: Seat;
   readonly control: SharedArrayBuffer;
   readonly clockOrigin: bigint;
   readonly gauge: Gauge;
@@ -32,7 +32,9 @@ export interface PhaseReport {
 }
 
 export interface ThreadReport {
-  readonly pinned: boolean;
+  readonly conditions: Conditions;
+
+  /** Those after the prefill. */
   readonly phases: readonly PhaseReport[];
 
   /** Everything, the final drain included. */
@@ -40,23 +42,8 @@ export interface ThreadReport {
   readonly latency?: LatencyCounts;
 }
 
-/** Runs `work` with the calling thread pinned, where that is possible. */
-export function whilePinned<Result>(
-  thread: number,
-  cpus: readonly number[],
-  work: (pinned: boolean) => Result,
-): Result {
-  const cpu = cpus[thread % cpus.length];
-  const pinned = cpu !== undefined && setAffinity([cpu]);
-  try {
-    return work(pinned);
-  } finally {
-    if (pinned) setAffinity(cpus);
-  }
-}
-
 export function runThread(task: ThreadTask): ThreadReport {
-  return whilePinned(task.thread, task.cpus, (pinned) => {
+  return whileSeated(task.seat, (metered) => {
     const { run, log, thread } = task;
     const control = new Control(task.control, run.threads);
     const participant = new Participant(run, task.shared, thread, task.clockOrigin);
@@ -72,9 +59,11 @@ export function runThread(task: ThreadTask): ThreadReport {
       latency?.collect();
       return made;
     };
-    // The first phase is the prefill.
-    const phases = run.phases.map((phase, index) =>
-      runPhase(task, participant, control, phase, latency && index > 0 ? timed : plain),
+    const [prefill, ...measured] = run.phases;
+    runPhase(task, participant, control, prefill as Phase, plain);
+    control.meet();
+    const phases = metered(() =>
+      measured.map((phase) => runPhase(task, participant, control, phase, latency ? timed : plain)),
     );
     if (log) participant.exports.closeLog();
 
@@ -82,7 +71,7 @@ export function runThread(task: ThreadTask): ThreadReport {
     control.addHeld(inserts - deletes);
     control.meet();
     participant.drain(control.addHeld(0));
-    return { pinned, phases, ledger: participant.ledger.read(), latency: latency?.counts };
+    return { phases, ledger: participant.ledger.read(), latency: latency?.counts };
   });
 }
 

@@ -1,24 +1,31 @@
 import { Failure } from "../errors.js";
-import type { BaseConfig, Point } from "../plan/plan.js";
+import type { BaseConfig, PlannedPoint, Point } from "../plan/plan.js";
 import { requireEmptied } from "../plugin/bridge.js";
 import { KNAPSACK_CAPACITY, pathsCapacity } from "../plugin/capacity.js";
 import type { SearchMetrics } from "../result/document.js";
 import { Control } from "../run/control.js";
 import type { Crew } from "../run/crew.js";
 import { createGauge, type Gauge } from "../run/gauge.js";
-import { kernelFor, supervised } from "../run/provision.js";
+import { homeBytesFor, kernelFor, supervised } from "../run/provision.js";
 import { runSimulated } from "../run/repetition.js";
 import { summarize } from "../statistics/summary.js";
+import { type Conditions, jointConditions, type Seat, seatsFor } from "../system/seat.js";
 import type { Problem } from "./problem.js";
-import type { Work } from "./tasks.js";
+import type { SeatedWork, Work } from "./tasks.js";
 
 export interface SearchConfig extends BaseConfig {
   readonly interleave?: "operations" | "steps";
 }
 
+type Baseline = SeatedWork & { readonly answer: Uint32Array };
+
 export interface SearchSample extends Work {
   readonly sequential: Work;
+  readonly conditions?: Conditions;
 }
+
+/** Without `--timeout`: for a sequential search or a named queue's runaway, and for a runaway that `all` brought in. */
+const PATIENCE_SECONDS = { named: 600, unnamed: 5 };
 
 const OUT_OF_MEMORY =
   "outgrew its memory or the queue's capacity. Try a smaller input, a queue with a stricter order or, if it has one, a larger --capacity. --memory goes up to 4GiB.";
@@ -54,48 +61,63 @@ async function explainingLimits<Value>(subject: string, work: Promise<Value>): P
 
 /** Runs one problem on any queue, beside its sequential baseline. */
 export class SearchRunner {
-  private reference: Promise<Work & { answer: Uint32Array }> | undefined;
-  private readonly baselines = new Map<string, Work>();
+  private readonly runs = new Map<string, Promise<Baseline>>();
 
-  /** The sequential answer and node count. The first call computes them. */
-  async solve(crew: Crew, problem: Problem, config: BaseConfig): Promise<Work & { answer: Uint32Array }> {
-    this.reference ??= this.runSequentially(crew, problem, config, true);
-    return this.reference;
+  /** The sequential answer and node count. The first call computes them, and a failure is remembered too. */
+  solve(crew: Crew, problem: Problem, planned: PlannedPoint<BaseConfig>): Promise<Baseline> {
+    return this.sequentially(crew, problem, planned, "answer");
   }
 
-  /** Runs a repetition, and checks its answer. All queues' repetitions of one number share a sequential timing. */
+  /** All queues' repetitions of one number share a sequential timing. A simulation needs none. */
+  async baseline(
+    crew: Crew,
+    problem: Problem,
+    planned: PlannedPoint<BaseConfig>,
+    repetition: number,
+  ): Promise<Baseline> {
+    const reference = await this.solve(crew, problem, planned);
+    return planned.point.mode === "simulated" ? reference : this.sequentially(crew, problem, planned, repetition);
+  }
+
+  /** Runs a repetition, and checks its answer. It comes after `baseline`. */
   async measure(
     crew: Crew,
     problem: Problem,
-    point: Point<SearchConfig>,
+    planned: PlannedPoint<SearchConfig>,
     repetition: number,
     gauge: Gauge,
   ): Promise<SearchSample> {
+    const { point, named, timeoutSeconds } = planned;
     const { config, threads } = point;
     const isSimulated = point.mode === "simulated";
-    const reference = await this.solve(crew, problem, config);
-    const key = `${repetition}/${config.pages}`;
-    const sequential = isSimulated
-      ? reference
-      : (this.baselines.get(key) ?? (await this.runSequentially(crew, problem, config, false)));
-    this.baselines.set(key, sequential);
+    const reference = await this.solve(crew, problem, planned);
+    const { answer: _, ...sequential } = await this.baseline(crew, problem, planned, repetition);
 
     const inSteps = config.interleave === "steps";
     if (point.plugin && repetition === 0) await explainingLimits("the search", screen(crew, point));
     const capacity = "graph" in problem ? pathsCapacity(problem.graph.arcs.length / 2) : KNAPSACK_CAPACITY;
     const kernel = kernelFor(crew, { ...point, inSteps, isSimulated, isSearch: true, capacity }, config);
-    const task = { problem, kernel, threads, seed: config.seed, repetition, expectedNodes: reference.processed, gauge };
+    const task = {
+      problem,
+      kernel,
+      threads,
+      seed: config.seed,
+      repetition,
+      expectedNodes: reference.processed,
+      runawaySeconds: timeoutSeconds === undefined ? PATIENCE_SECONDS[named ? "named" : "unnamed"] : Infinity,
+      homeBytes: isSimulated ? 0 : homeBytesFor(crew.machine, threads, config),
+      gauge,
+    };
+    let conditions: Conditions | undefined;
     const onThreads = async (): Promise<Work[]> => {
-      const common = {
-        ...task,
-        roots: await crew.runOne("prepareSearch", task),
-        cpus: crew.machine.cpus,
-        control: Control.allocate(),
-      };
-      return crew.runAll(
+      const common = { ...task, roots: await crew.runOne("prepareSearch", task), control: Control.allocate() };
+      const parts = await crew.runAll(
         "searchThread",
-        Array.from({ length: threads }, (_, thread) => ({ ...common, thread })),
+        seatsFor(crew.machine, threads, config.pin).map((seat, thread) => ({ ...common, thread, seat })),
       );
+      // A disturbed baseline spoils the speed-up just as much.
+      conditions = jointConditions([...parts, sequential]);
+      return parts;
     };
     const work = isSimulated ? crew.runOne("simulateSearch", { ...task, inSteps }) : onThreads();
     const parts = await explainingLimits("the search", supervised(crew, kernel, isSimulated ? 1 : threads, work));
@@ -104,16 +126,29 @@ export class SearchRunner {
     return {
       // The first thread to see the end marks it. Others may be asleep.
       seconds: Math.min(...parts.map(({ seconds }) => seconds)),
-      pinned: parts.every(({ pinned }) => pinned),
+      conditions,
       processed: parts.reduce((sum, { processed }) => sum + processed, 0),
       discarded: parts.reduce((sum, { discarded }) => sum + discarded, 0),
       sequential,
     };
   }
 
-  private runSequentially(crew: Crew, problem: Problem, config: BaseConfig, keepsAnswer: boolean) {
-    const task = { problem, memory: crew.freshMemory(config), cpus: crew.machine.cpus, keepsAnswer };
-    return explainingLimits("the sequential search", crew.runOne("solveSequentially", task));
+  private sequentially(
+    crew: Crew,
+    problem: Problem,
+    { point: { config }, timeoutSeconds = PATIENCE_SECONDS.named }: PlannedPoint<BaseConfig>,
+    purpose: "answer" | number,
+  ): Promise<Baseline> {
+    const keepsAnswer = purpose === "answer";
+    const key = [purpose, timeoutSeconds, config.memoryBytes, keepsAnswer || [config.pages, config.pin]].join();
+    const start = (): Promise<Baseline> => {
+      const seat = seatsFor(crew.machine, 1, config.pin)[0] as Seat;
+      const task = { problem, memory: crew.freshMemory(config), seat, keepsAnswer };
+      return explainingLimits("the sequential search", crew.runOne("solveSequentially", task));
+    };
+    const run = this.runs.get(key) ?? crew.within(timeoutSeconds, "the sequential search", start);
+    this.runs.set(key, run);
+    return run;
   }
 }
 

@@ -8,26 +8,29 @@ import { Control, secondsSince } from "../run/control.js";
 import type { Gauge } from "../run/gauge.js";
 import { instantiateQueue, pulseOf, type QueueKernel } from "../run/queue-kernel.js";
 import { generatorFor, kernelSeed } from "../run/seeds.js";
-import { whilePinned } from "../run/thread-task.js";
+import { type Conditions, type Seat, whileSeated } from "../system/seat.js";
 import type { SearchExports, SequentialExports } from "./exports.js";
 import { Placement, type Problem } from "./problem.js";
 
 /** Deletes between two updates of the progress bar. */
 const BATCH = 4096;
 
+const RUNAWAY = 100;
+
 export interface Work {
   readonly seconds: number;
-  readonly pinned: boolean;
   readonly processed: number;
 
   /** Elements that were deleted but needed no work. */
   readonly discarded: number;
 }
 
+export type SeatedWork = Work & { readonly conditions: Conditions };
+
 export interface SequentialTask {
   readonly problem: Problem;
   readonly memory: WebAssembly.Memory;
-  readonly cpus: readonly number[];
+  readonly seat: Seat;
   readonly keepsAnswer: boolean;
 }
 
@@ -38,8 +41,12 @@ export interface SearchTask {
   readonly seed: number;
   readonly repetition: number;
 
-  /** For the gauge: about how many nodes there are to process. */
+  /** What the sequential search has processed. */
   readonly expectedNodes: number;
+
+  /** After this long, a search that has processed `RUNAWAY` times as many is cut off. */
+  readonly runawaySeconds: number;
+  readonly homeBytes: number;
   readonly gauge: Gauge;
 }
 
@@ -54,7 +61,7 @@ export interface Roots {
 export interface SearchThreadTask extends SearchTask {
   readonly roots: Roots;
   readonly thread: number;
-  readonly cpus: readonly number[];
+  readonly seat: Seat;
   readonly control: SharedArrayBuffer;
 }
 
@@ -62,10 +69,10 @@ export interface SearchThreadTask extends SearchTask {
 export function solveSequentially({
   problem,
   memory,
-  cpus,
+  seat,
   keepsAnswer,
-}: SequentialTask): Work & { answer: Uint32Array } {
-  return whilePinned(0, cpus, (pinned) => {
+}: SequentialTask): SeatedWork & { answer: Uint32Array } {
+  return whileSeated(seat, (metered) => {
     const placement = new Placement(problem, memory);
     const kernel = instantiate({
       module: loadModule("sequential"),
@@ -73,27 +80,40 @@ export function solveSequentially({
       params: {},
     }) as unknown as SequentialExports;
     placement.install();
-    const start = process.hrtime.bigint();
-    const processed = placement.solveSequentially(kernel);
-    const seconds = secondsSince(start);
+    const work = metered(() => {
+      const start = process.hrtime.bigint();
+      return { processed: placement.solveSequentially(kernel), seconds: secondsSince(start) };
+    });
     const answer = sharedWords(keepsAnswer ? placement.answer.length : 0);
     answer.set(placement.answer.subarray(0, answer.length));
-    return { seconds, pinned, processed, discarded: 0, answer };
+    return { ...work, discarded: 0, answer };
   });
 }
 
-export function prepare({ problem, kernel, threads }: SearchTask): Roots {
+export function prepare({ problem, kernel, threads, homeBytes }: SearchTask): Roots {
   const placement = new Placement(problem, kernel.memory);
   const creator = instantiateQueue(kernel) as SearchExports;
   placement.install();
+  creator.setHomeBytes(homeBytes);
   return { kernel, queue: creator.create(threads, placement.arenaEnd, 0), search: creator.createSearch() };
 }
 
-function join(task: SearchTask, roots: Roots, thread: number): SearchExports {
+/** `awaitOthers` comes between attaching and the first insert. */
+function join(task: SearchTask, roots: Roots, thread: number, awaitOthers?: () => void): SearchExports {
   const kernel = instantiateQueue(roots.kernel) as SearchExports;
   kernel.attach(roots.queue, thread, task.threads, kernelSeed(task.seed, task.repetition, thread, "queue"));
+  awaitOthers?.();
   new Placement(task.problem, task.kernel.memory).join(kernel, roots.search);
   return kernel;
+}
+
+/** In a bad order a search can take exponential time. */
+function refuseRunaway({ expectedNodes, runawaySeconds }: SearchTask, start: bigint, processed: number): void {
+  if (processed <= RUNAWAY * expectedNodes || secondsSince(start) < runawaySeconds) return;
+  throw new Failure(
+    "timeout",
+    `the search was cut off after ${runawaySeconds}s, at over ${RUNAWAY} times the sequential work. --timeout sets another limit.`,
+  );
 }
 
 /** Idle threads keep taking turns, so the watchdog hears only of elements that have been dealt with. */
@@ -108,22 +128,22 @@ function progressReporter(task: SearchTask, thread: number, kernels: readonly Se
   };
 }
 
-export function searchThread(task: SearchThreadTask): Work {
-  return whilePinned(task.thread, task.cpus, (pinned) => {
-    const kernel = join(task, task.roots, task.thread);
+export function searchThread(task: SearchThreadTask): SeatedWork {
+  return whileSeated(task.seat, (metered) => {
     const control = new Control(task.control, task.threads);
+    const kernel = join(task, task.roots, task.thread, () => control.meet());
     const report = progressReporter(task, task.thread, [kernel]);
-    const start = control.start();
-    while (kernel.search(BATCH)) {
-      report();
-      if (task.thread === 0) task.gauge[0] = (task.threads * kernel.processedCount()) / task.expectedNodes;
-    }
-    return {
-      seconds: secondsSince(start),
-      pinned,
-      processed: kernel.processedCount(),
-      discarded: kernel.discardedCount(),
-    };
+    const seconds = metered(() => {
+      const start = control.start();
+      for (let counted = 0; kernel.search(BATCH); counted = kernel.processedCount()) {
+        report();
+        const processed = control.addDeletes(kernel.processedCount() - counted);
+        refuseRunaway(task, start, processed);
+        if (task.thread === 0) task.gauge[0] = processed / task.expectedNodes;
+      }
+      return secondsSince(start);
+    });
+    return { seconds, processed: kernel.processedCount(), discarded: kernel.discardedCount() };
   });
 }
 
@@ -134,16 +154,18 @@ export function simulateSearch(task: SearchTask & { readonly inSteps: boolean })
   const random = generatorFor(task.seed, task.repetition, "scheduler");
   const active = kernels.map((kernel) => (task.inSteps ? steppedTurns(kernel) : kernel.searchTurn));
   const report = progressReporter(task, 0, kernels);
+  const start = process.hrtime.bigint();
   for (let turns = 0; active.length > 0; turns++) {
     const index = Math.floor(random() * active.length);
     if (!(active[index] as () => number)()) active.splice(index, 1);
     if (turns % BATCH !== 0) continue;
     report();
-    task.gauge[0] = (task.threads * (kernels[0] as SearchExports).processedCount()) / task.expectedNodes;
+    const processed = kernels.reduce((sum, kernel) => sum + kernel.processedCount(), 0);
+    refuseRunaway(task, start, processed);
+    task.gauge[0] = processed / task.expectedNodes;
   }
   return kernels.map((kernel) => ({
     seconds: 0,
-    pinned: true,
     processed: kernel.processedCount(),
     discarded: kernel.discardedCount(),
   }));

@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { Failure, systemReason, usageError } from "../errors.js";
 import type { Environment, Result, ResultDocument, Subject, Unmeasured } from "../result/document.js";
-import { pointKey } from "../result/identity.js";
+import { pointKey, without } from "../result/identity.js";
 import { parseDocument } from "../result/read.js";
 
 /** How a point ended, and where and when. */
@@ -34,6 +34,24 @@ export class Journal {
 
   find(point: Subject): Finished | undefined {
     return this.finished.get(pointKey(point));
+  }
+
+  /** The default of `--memory` follows the machine. Figures that were measured under another still count. */
+  adopt(points: readonly { readonly point: Subject }[]): void {
+    const looseKey = (point: Subject): string => pointKey({ ...point, config: without(point.config, ["memoryBytes"]) });
+    const planned = new Set(points.map(({ point }) => pointKey(point)));
+    const strays = new Map(
+      [...this.finished]
+        .filter(([key, { entry }]) => !planned.has(key) && "metrics" in entry)
+        .map(([key, { entry }]) => [looseKey(entry), key]),
+    );
+    for (const { point } of points) {
+      const key = strays.get(looseKey(point)) ?? "";
+      const stray = this.finished.get(key);
+      if (!stray || this.find(point)) continue;
+      this.finished.delete(key);
+      this.finished.set(pointKey(point), stray);
+    }
   }
 
   record(document: ResultDocument): void {

@@ -4,7 +4,7 @@ import { createDocument } from "../result/document.js";
 import { canonical, pointKey } from "../result/identity.js";
 import { Execution } from "../run/execute.js";
 import type { Gauge } from "../run/gauge.js";
-import type { Machine } from "../system/machine.js";
+import { type Machine, simulationsAtOnce } from "../system/machine.js";
 import { type AnyBenchmark, BENCHMARKS, type BenchmarkName } from "./benchmarks.js";
 import type { Journal } from "./journal.js";
 import type { SweepPoint } from "./plan.js";
@@ -20,8 +20,9 @@ export interface Watcher {
 type Batch = readonly SweepPoint[];
 
 /** Each simulation may use all of its memory. */
-export function defaultJobs({ cores, totalMemoryBytes, memoryBytes }: Machine): number {
-  return Math.max(1, Math.min(cores, Math.floor(totalMemoryBytes / memoryBytes)));
+export function defaultJobs(machine: Machine, points: readonly SweepPoint[]): number {
+  const sizes = points.flatMap(({ point }) => (point.mode === "simulated" ? point.config.memoryBytes : []));
+  return simulationsAtOnce(machine, Math.max(0, ...sizes));
 }
 
 /** What is left to measure. A point that comes under several tags is measured once. */

@@ -3,6 +3,7 @@
 import { createRequire } from "node:module";
 import type koffi from "koffi";
 
+const F_SETFD = 2;
 const MADV_DONTNEED = 4;
 const MADV_HUGEPAGE = 14;
 const MADV_NOHUGEPAGE = 15;
@@ -11,6 +12,8 @@ interface Libc {
   setAffinity(thread: 0, bytes: number, mask: Uint8Array): number;
   advise(start: Uint8Array, bytes: number, advice: number): number;
   exit(code: number): void;
+  control(descriptor: number, command: number, value: number): number;
+  execute(path: string, args: readonly (string | null)[]): number;
 }
 
 let loaded: Libc | null | undefined;
@@ -26,6 +29,8 @@ function libc(): Libc | null {
       setAffinity: library.func("int sched_setaffinity(int, size_t, const void *)"),
       advise: library.func("int madvise(void *, size_t, int)"),
       exit: library.func("void _exit(int)"),
+      control: library.func("int fcntl(int, int, int)"),
+      execute: library.func("int execv(const char *, const char **)"),
     };
   } catch {
     // Callers label their results as unpinned.
@@ -58,4 +63,10 @@ export function releasePages(memory: WebAssembly.Memory): boolean {
 export function exitAtOnce(code: number): void {
   process.emit("exit", code);
   libc()?.exit(code);
+}
+
+/** Turns this process into another program, which keeps these descriptors. Returns only if that has not worked. */
+export function replaceProcess(path: string, args: readonly string[], descriptors: readonly number[]): void {
+  for (const descriptor of descriptors) libc()?.control(descriptor, F_SETFD, 0);
+  libc()?.execute(path, [path, ...args, null]);
 }

@@ -1,51 +1,58 @@
-import { readFileSync } from "node:fs";
+// The machine, as far as this process may use it.
+
 import { availableParallelism, totalmem } from "node:os";
 import { LIMITS } from "../plan/limits.js";
-import type { MachineDefaults } from "../plan/plan.js";
+import { type Grant, readGrant } from "./cgroups.js";
+import { type Cpu, countOf, readCpus } from "./cpus.js";
+import { fieldIn } from "./sysfs.js";
 
-export interface Machine extends MachineDefaults {
-  /** The CPUs that this process may use, in the order to pin threads to them. Empty where unknown. */
-  readonly cpus: readonly number[];
+const MIB = 2 ** 20;
 
-  /** The machine's memory, or the container's share of it. */
+/** What Node and the command take before any run. */
+const PROCESS_BYTES = 128 * MIB;
+
+/** What a simulation takes beside its `--memory`: two workers, and the replay of a few million operations. */
+const SIMULATION_BYTES = 192 * MIB;
+
+export interface Machine extends Grant {
+  /** Those that are allowed and online. Empty where unknown. */
+  readonly cpus: readonly Cpu[];
+
+  /** How many threads can run at full speed: the hardware threads, or the whole CPUs of the quota. */
+  readonly cores: number;
+
+  /** How many of those can have a physical core to themselves. */
+  readonly physicalCores: number;
+
+  /** The machine's memory, or the limit on it. */
   readonly totalMemoryBytes: number;
+
+  /** The default of `--memory`. */
+  readonly memoryBytes: number;
 }
 
-/** "0-2,8" is 0, 1, 2 and 8. */
-export function parseCpuList(text: string): number[] {
-  return [...text.matchAll(/(\d+)(?:-(\d+))?/g)].flatMap(([, first, last = first]) =>
-    Array.from({ length: Number(last) - Number(first) + 1 }, (_, i) => Number(first) + i),
-  );
-}
-
-/** One CPU of each physical core, then their second hardware threads, and so on. */
-export function coresBeforeSiblings(cpus: readonly number[], siblingsOf: (cpu: number) => number[]): number[] {
-  const ranked = cpus.map((cpu) => ({
-    cpu,
-    rank: siblingsOf(cpu).filter((sibling) => sibling < cpu && cpus.includes(sibling)).length,
-  }));
-  return ranked.sort((a, b) => a.rank - b.rank || a.cpu - b.cpu).map(({ cpu }) => cpu);
-}
-
-function readIfPresent(path: string): string {
-  try {
-    return readFileSync(path, "utf8");
-  } catch {
-    return "";
-  }
-}
-
-export function inspectMachine(): Machine {
-  const allowed = /^Cpus_allowed_list:(.*)$/m.exec(readIfPresent("/proc/self/status"))?.[1] ?? "";
-  const cpus = coresBeforeSiblings(parseCpuList(allowed), (cpu) =>
-    parseCpuList(readIfPresent(`/sys/devices/system/cpu/cpu${cpu}/topology/thread_siblings_list`)),
-  );
-  const totalMemoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const half = 2 ** Math.floor(Math.log2(totalMemoryBytes * 0.55));
+/** `root` is where /proc and /sys are. */
+export function inspectMachine(root = process.env.PQBENCH_SYSROOT ?? ""): Machine {
+  const cpus = readCpus(root);
+  const grant = readGrant(root);
+  const { cpuQuota = Infinity, memoryLimitBytes = Infinity } = grant;
+  const cores = Math.min(cpus.length || availableParallelism(), Math.max(1, Math.floor(cpuQuota)));
+  const installed = 1024 * (fieldIn(`${root}/proc/meminfo`, "MemTotal") ?? 0) || totalmem();
+  const aboutHalf = 2 ** Math.floor(Math.log2(0.55 * installed));
+  // A process is killed at its limit, and a graph or a replay takes about as much again as the run's own memory.
+  const withHeadroom = 16 * MIB * Math.floor((memoryLimitBytes - PROCESS_BYTES) / (32 * MIB));
   return {
+    ...grant,
     cpus,
-    cores: Math.min(availableParallelism(), cpus.length || Infinity),
-    totalMemoryBytes,
-    memoryBytes: Math.max(LIMITS.memoryBytes.min, Math.min(LIMITS.memoryBytes.max, half)),
+    cores,
+    physicalCores: Math.min(cores, countOf("core", cpus) || cores),
+    totalMemoryBytes: Math.min(installed, memoryLimitBytes),
+    memoryBytes: Math.max(LIMITS.memoryBytes.min, Math.min(LIMITS.memoryBytes.max, aboutHalf, withHeadroom)),
   };
+}
+
+/** How many simulations can run side by side if each fills a memory of this size. */
+export function simulationsAtOnce({ cores, totalMemoryBytes }: Machine, memoryBytes: number): number {
+  const fitting = Math.floor((totalMemoryBytes - PROCESS_BYTES) / (memoryBytes + SIMULATION_BYTES));
+  return Math.max(1, Math.min(cores, fitting));
 }

@@ -1,7 +1,7 @@
 import { Control } from "../run/control.js";
 import { instantiateQueue, type QueueKernel } from "../run/queue-kernel.js";
 import { kernelSeed } from "../run/seeds.js";
-import { whilePinned } from "../run/thread-task.js";
+import { type Seat, whileSeated } from "../system/seat.js";
 import { Dice } from "./dice.js";
 import type { Operation } from "./history.js";
 import { keySource } from "./scenario.js";
@@ -12,7 +12,7 @@ export interface StressTask {
   readonly shared: number;
   readonly thread: number;
   readonly threads: number;
-  readonly cpus: readonly number[];
+  readonly seat: Seat;
   readonly control: SharedArrayBuffer;
 
   /** A counter that each operation advances when it starts and ends: exact order, with no clock to skew. */
@@ -60,8 +60,8 @@ export function stressThread(task: StressTask): Records[] {
     return found !== 0;
   };
 
-  return whilePinned(thread, task.cpus, () =>
-    Array.from({ length: task.rounds }, () => {
+  return whileSeated(task.seat, () => ({
+    rounds: Array.from({ length: task.rounds }, () => {
       const nextKey = keySource(dice);
       // The queue grows at first, and then runs down.
       const keys = Array.from({ length: operations }, (_, i) =>
@@ -77,5 +77,5 @@ export function stressThread(task: StressTask): Records[] {
       for (let left = threads * operations; left >= 0 && remove(queue.sweep); ) left--;
       return Uint32Array.from(records);
     }),
-  );
+  })).rounds;
 }

@@ -5,6 +5,7 @@ import { Control } from "../run/control.js";
 import type { Crew } from "../run/crew.js";
 import { create, kernelFor } from "../run/provision.js";
 import { Hang, watched } from "../run/watchdog.js";
+import { seatsFor } from "../system/seat.js";
 import { Dice } from "./dice.js";
 import type { Finding } from "./explore.js";
 import { nameOperation, type Operation, Violation } from "./history.js";
@@ -63,13 +64,13 @@ async function stressOnce(
   const capacity = historyCapacity(threads * shape.operations);
   const kernel = kernelFor(crew, { ...subject.reference, params, threads, capacity }, MEMORY);
   const clock = new Int32Array(new SharedArrayBuffer(4));
-  const common = { ...shape, clock, cpus: crew.machine.cpus, control: Control.allocate() };
+  const common = { ...shape, clock, control: Control.allocate() };
   const claims = subject.claims(params, threads);
   const runThreads = async (): Promise<Records[][]> => {
     const created = await create(crew, { kernel, threads, arenaEnd: kernel.memory.buffer.byteLength, expectedSize: 0 });
     return crew.runAll(
       "stress",
-      Array.from({ length: threads }, (_, thread) => ({ ...common, ...created, thread })),
+      seatsFor(crew.machine, threads).map((seat, thread) => ({ ...common, ...created, thread, seat })),
     );
   };
   let history: Operation[] = [];

@@ -6,9 +6,12 @@ import { packagePath } from "../../src/package.js";
 import { scratchFolder } from "./files.js";
 
 /** Starts the real command. `args` is a list, or a string to split at spaces. */
-export function start(args, { root = packagePath(""), input = "", env = {}, cwd = undefined } = {}) {
+export function start(
+  args,
+  { root = packagePath(""), input = "", env = {}, cwd = undefined, node = process.execPath } = {},
+) {
   const list = typeof args === "string" ? args.split(" ").filter(Boolean) : args;
-  const child = spawn(process.execPath, [join(root, "bin/pqbench.js"), ...list], {
+  const child = spawn(node, [join(root, "bin/pqbench.js"), ...list], {
     cwd,
     env: { ...process.env, ...env },
   });
