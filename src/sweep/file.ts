@@ -1,17 +1,17 @@
 // Reads a sweep file. Its settings are the command line's options, so the planners check their values.
 
 import { basename, dirname, extname } from "node:path";
-import { isNode, LineCounter, parseDocument } from "yaml";
 import { z } from "zod";
 import { optionName } from "../catalog/lookup.js";
-import { Failure, messageOf, usageError } from "../errors.js";
+import { usageError } from "../errors.js";
 import { readText } from "../input/text.js";
 import type { Options } from "../plan/options.js";
 import { crossProduct, parseChoice, requireFewPoints } from "../plan/values.js";
 import { BENCHMARK_NAMES, type BenchmarkName } from "./benchmarks.js";
 import { locateInputs } from "./inputs.js";
 import type { Run } from "./plan.js";
-import { type OptionKinds, parseSetting, type Setting } from "./settings.js";
+import { type OptionKinds, parseSetting, type Setting, TEXT_KEYS } from "./settings.js";
+import { type Path, parseYaml } from "./yaml.js";
 
 const SCHEMA = 1;
 const MOST_MEBIBYTES = 1;
@@ -25,12 +25,10 @@ export interface Sweep {
   readonly content: unknown;
 }
 
-type Path = readonly (string | number)[];
-
 /** Settings by their camel-case names. */
 type Block = ReadonlyMap<string, Setting & { readonly where: string }>;
 
-const text = z.union([z.string(), z.number().transform(String)], "takes text");
+const text = z.string("takes text");
 const settings = z.record(z.string(), z.unknown(), `must hold settings, ${EXAMPLE}`);
 const outline = z.looseObject(
   {
@@ -43,7 +41,7 @@ const outline = z.looseObject(
 
 export async function readSweep(path: string, kinds: OptionKinds): Promise<Sweep> {
   const file = path === "-" ? "standard input" : path;
-  const { data, whereIs } = parseYaml(await readText(path, "a sweep file", MOST_MEBIBYTES), file);
+  const { data, whereIs } = parseYaml(await readText(path, "a sweep file", MOST_MEBIBYTES), file, TEXT_KEYS);
   const parsed = outline.safeParse(data);
   if (!parsed.success) {
     const [{ path: at, message }] = parsed.error.issues as [z.core.$ZodIssue];
@@ -76,29 +74,6 @@ export async function readSweep(path: string, kinds: OptionKinds): Promise<Sweep
     runs: written.map((run) => locateInputs(run, dirname(path))),
     content: written.map(({ origin: _, ...run }) => run),
   };
-}
-
-/** JSON is YAML too, so one parser reads both, and knows the line of everything. */
-function parseYaml(source: string, file: string): { data: unknown; whereIs: (path: Path) => string } {
-  const lineCounter = new LineCounter();
-  const lineAt = (offset: number): string => `${file}, line ${lineCounter.linePos(offset).line}`;
-  try {
-    const options = { lineCounter, merge: true, prettyErrors: false, logLevel: "error" } as const;
-    const document = parseDocument(source.replace(/\r\n?/g, "\n").replaceAll("\u00a0", " "), options);
-    const [error] = document.errors;
-    if (error) throw usageError(`${lineAt(error.pos[0])}: this is neither JSON nor YAML: ${error.message}`);
-    const whereIs = (path: Path): string => {
-      const node = path.length > 0 ? document.getIn(path, true) : undefined;
-      return isNode(node) && node.range ? lineAt(node.range[0]) : file;
-    };
-    const data: unknown = document.toJS();
-    // This also throws on a cycle of aliases.
-    const isGarbled = JSON.stringify(data).includes("\ufffd");
-    if (isGarbled) throw usageError(`${file} is not in UTF-8 or UTF-16. Save it as UTF-8.`);
-    return { data, whereIs };
-  } catch (error) {
-    throw error instanceof Failure ? error : usageError(`${file} is neither JSON nor YAML: ${messageOf(error)}`);
-  }
 }
 
 function readBlock(entries: object, kinds: OptionKinds, whereIs: (key: string) => string): Block {

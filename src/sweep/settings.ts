@@ -18,6 +18,9 @@ export interface Setting {
   readonly values: readonly (string | boolean)[];
 }
 
+/** These keep their spelling. In the others 1e3 and 1000 are one value, and so give a sweep the same id. */
+export const TEXT_KEYS: ReadonlySet<string> = new Set(["name", "description", "tag", "queue", "graph", "instance"]);
+
 const OWN: readonly [string, OptionKind][] = [
   ["benchmark", "single"],
   ["tag", "single"],
