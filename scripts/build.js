@@ -48,13 +48,41 @@ function hostOutputs() {
   return names.filter((name) => name !== "kernels").map((name) => join("dist", name));
 }
 
+/**
+ * @param {string[]} args
+ * @param {"inherit" | "ignore"} stdio
+ * @returns {boolean} Whether it succeeded.
+ */
+function tsc(args, stdio) {
+  return spawnSync(process.execPath, ["node_modules/typescript/bin/tsc", ...args], { stdio }).status === 0;
+}
+
+function requireCompiler() {
+  if (tsc(["--version"], "ignore")) return;
+  console.error(
+    "error: cannot run the TypeScript compiler. npm installs its binary as an optional dependency, so a checkout " +
+      'cannot be built with --omit=optional. Run "npm ci --include=dev --include=optional", which needs no CMake. ' +
+      '"npm pack" then makes a package that installs with --omit=optional.',
+  );
+  process.exit(1);
+}
+
+/** Writes the library's kernels again as JavaScript, which a bundler takes along. */
+async function embedKernels() {
+  /** @type {typeof import("../src/catalog/priority-queues.js")} */
+  const { PRIORITY_QUEUES } = await import(new URL("../dist/catalog/priority-queues.js", import.meta.url).href);
+  const entries = PRIORITY_QUEUES.map(({ name }) => [name, readFileSync(`dist/kernels/${name}.wasm`, "base64")]);
+  const kernels = JSON.stringify(Object.fromEntries(entries), null, 2);
+  writeFileSync("dist/kernels/embedded.js", `export const KERNELS = ${kernels};\n`);
+}
+
 await step(
   "host",
   () => ["src", "tsconfig.json", ...hostOutputs()],
   () => {
+    requireCompiler();
     for (const path of hostOutputs()) rmSync(path, { recursive: true });
-    const { status } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
-    if (status !== 0) process.exit(1);
+    if (!tsc([], "inherit")) process.exit(1);
     writeFileSync("dist/help.txt", execFileSync(process.execPath, ["bin/pqbench.js", "help"]));
   },
 );
@@ -79,5 +107,6 @@ await step(
       ),
     );
     await pool.destroy();
+    await embedKernels();
   },
 );

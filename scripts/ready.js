@@ -12,6 +12,6 @@ function modified(path) {
 }
 
 if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
-  execSync("npm ci --include=dev", { stdio: "inherit" });
+  execSync("npm ci --include=dev --include=optional", { stdio: "inherit" });
 }
 await import("./build.js");

@@ -47,7 +47,7 @@ test("importing the library loads none of the command line's code", () => {
     register("./hooks.mjs", import.meta.url);
     await import("pqbench");`);
   const folders = new Set(output.match(/(?<=\/dist\/)[^/\n]+(?=\/)/g));
-  expect([...folders].sort()).toEqual(["catalog", "kernel", "library", "plan"]);
+  expect([...folders].sort()).toEqual(["catalog", "kernel", "kernels", "library", "plan"]);
 });
 
 test("the types need no others, and match the catalog's queues and parameters", () => {

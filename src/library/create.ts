@@ -1,7 +1,7 @@
 import { createMemory, PAGE_BYTES } from "../kernel/memory.js";
-import { loadModule } from "../kernel/modules.js";
 import { instantiateLibrary, type QueueState } from "./kernel.js";
 import { layoutOf } from "./layout.js";
+import { moduleOf } from "./modules.js";
 import { checkedSettings, type Settings } from "./settings.js";
 import { Termination } from "./termination.js";
 import type { QueueName, QueueOptions, SharedQueue } from "./types.js";
@@ -14,7 +14,7 @@ export function createQueue<Name extends QueueName>(name: Name, options: QueueOp
   const { threads, capacity, params } = settings;
   const { bytes, watermark, mostInserts, expectedSize, hasInstanceState } = layoutOf(settings);
   if (bytes > MOST_BYTES) throw tooLarge(settings);
-  const kernel = { module: loadModule(name), memory: reserve(bytes), params };
+  const kernel = { module: moduleOf(name), memory: reserve(bytes), params };
   const { libraryCreate } = instantiateLibrary(kernel);
   const state: QueueState = {
     name,

@@ -49,7 +49,10 @@ export interface SharedQueue {
   readonly capacity: number;
 }
 
-/** One thread's access to a queue. Keys and values are integers from 0 to 2^32 − 1. Smaller keys go first. */
+/**
+ * One thread's access to a queue. Keys and values are integers from 0 to 2^32 − 1. Smaller keys go first,
+ * and equal keys in no guaranteed order.
+ */
 export interface QueueHandle {
   /** Throws a `RangeError`, and changes nothing, if the queue is full. */
   insert(key: number, value: number): void;
