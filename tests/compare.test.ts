@@ -7,7 +7,7 @@ import { compare } from "../src/compare/compare.js";
 import { PairedRuns } from "../src/compare/paired.js";
 import { packagePath } from "../src/package.js";
 import { parseShare } from "../src/plan/values.js";
-import { independentChange, pairedChange } from "../src/statistics/change.js";
+import { pairedChange } from "../src/statistics/change.js";
 import { pqbench } from "./support/cli.js";
 import { scratchFile, scratchFolder } from "./support/files.js";
 import { qualityResult, throughputResult, wholeDocument } from "./support/results.js";
@@ -20,12 +20,6 @@ const between = (base, next, threshold = 0.05) => compare(side("a", base), side(
 const around = (mean, spread) => [-2, -1, 0, 1, 2].map((step) => mean + step * spread);
 
 describe("intervals", () => {
-  test("Welch's is the textbook's", () => {
-    // Both means have a variance of 0.5, so there are 8 degrees of freedom and t is 2.306.
-    const { change, interval } = independentChange(around(10, 1), around(15, 1), 0.05);
-    expect([change, ...interval].map((share) => Number(share.toFixed(4)))).toEqual([0.5, 0.2694, 0.7306]);
-  });
-
   test.each([
     [5, null],
     [6, [1, 6]],

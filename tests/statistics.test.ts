@@ -1,4 +1,7 @@
-import { expect, test } from "vitest";
+import jStat from "jstat";
+import seedrandom from "seedrandom";
+import { describe, expect, test } from "vitest";
+import { independentChange } from "../src/statistics/change.js";
 import { distributionOf } from "../src/statistics/distribution.js";
 import { summarize } from "../src/statistics/summary.js";
 import { Tally } from "../src/statistics/tally.js";
@@ -39,4 +42,44 @@ test("repetitions are pooled", () => {
 
 test("no values give zeros", () => {
   expect(distributionOf([countsOf([])])).toMatchObject({ mean: 0, p50: 0, max: 0, histogram: [] });
+});
+
+describe("the interval for a ratio of means", () => {
+  const around = (mean, spread) => [-2, -1, 0, 1, 2].map((step) => mean + step * spread);
+
+  test("ends where the t statistic reaches the table's value", () => {
+    // The means' variances are 0.5 and 2. At a ratio of 2 they weigh alike: 8 degrees of freedom, so t is 2.306.
+    const { change, interval } = independentChange(around(10, 1), around(20, 2), 0.05);
+    const statistics = interval.map((end) => (20 - 10 * (1 + end)) / Math.sqrt(2 + 0.5 * (1 + end) ** 2));
+    expect(change).toBe(1);
+    expect(statistics).toEqual([expect.closeTo(2.306, 3), expect.closeTo(-2.306, 3)]);
+  });
+
+  test.each([0.5, 1, 2])("holds a true ratio of %d in 95 of 100 trials", (ratio) => {
+    const random = seedrandom("coverage");
+    const draw = (mean) => Array.from({ length: 5 }, () => jStat.normal.inv(random(), mean, 0.1 * mean));
+    const intervals = Array.from({ length: 10_000 }, () => independentChange(draw(1), draw(ratio), 0.05).interval);
+    const coverage = intervals.filter(([low, high]) => low <= ratio - 1 && ratio - 1 <= high).length / 10_000;
+    expect(coverage).toBeGreaterThan(0.945);
+    expect(coverage).toBeLessThan(0.965);
+  });
+
+  test("has no upper end if the base may be 0, and can still show a rise", () => {
+    // Tables give t = 2.776 for four degrees of freedom, and the base's mean is 1 with a standard error of 1.
+    expect(independentChange([0, 0, 0, 0, 5], around(100, 0), 0.05).interval).toEqual([
+      expect.closeTo(100 / 3.776 - 1, 1),
+      Infinity,
+    ]);
+  });
+
+  test.each([
+    [[0, 0, 0], [0, 0, 0], 0, 0],
+    [[0, 0, 0], [9, 10, 11], Infinity, Infinity],
+    [[0, 0, 0], [0, 0, 3], -1, Infinity],
+    [[0, 0, 3], [0, 0, 0], -1, Infinity],
+    [[0, 0, 3], [0, 3, 0], -1, Infinity],
+    [[9, 10, 11], [0, 0, 0], -1, -1],
+  ])("from %j to %j runs from %d to %d", (base, next, low, high) => {
+    expect(independentChange(base, next, 0.05).interval).toEqual([low, high]);
+  });
 });

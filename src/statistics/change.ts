@@ -5,7 +5,7 @@ import jStat from "jstat";
 export interface Change {
   readonly change: number;
 
-  /** Null if the samples are too few to give one. */
+  /** Null if the samples are too few to give one. Its upper end is infinite if the base may be 0. */
   readonly interval: readonly [number, number] | null;
 }
 
@@ -19,17 +19,41 @@ export function exactChange(base: number, next: number): Change {
   return { change, interval: [change, change] };
 }
 
-/** Welch's interval for the difference of two means, as a share of the first. It misses with probability `alpha`. */
+interface Mean {
+  readonly value: number;
+  readonly variance: number;
+  readonly freedom: number;
+}
+
+function meanOf(samples: readonly number[]): Mean {
+  const variance = jStat.stdev(samples, true) ** 2 / samples.length;
+  return { value: jStat.mean(samples), variance, freedom: samples.length - 1 };
+}
+
+/** Welch's degrees of freedom for y − r·x, where r is the ratio of the means, or 1 if either is 0. */
+function freedomOf(x: Mean, y: Mean): number {
+  const a = x.variance * ((x.value && y.value / x.value) || 1) ** 2;
+  const b = y.variance;
+  return (a + b) ** 2 / (a ** 2 / x.freedom + b ** 2 / y.freedom);
+}
+
+/**
+ * Fieller's interval for the ratio of two means: every r for which a t-test cannot tell y − r·x from 0.
+ * It misses with probability `alpha`. No figure is negative, so neither is a ratio.
+ */
 export function independentChange(base: readonly number[], next: readonly number[], alpha: number): Change {
-  const mean = jStat.mean(base);
-  const difference = jStat.mean(next) - mean;
-  const change = relative(difference, mean);
+  const [x, y] = [meanOf(base), meanOf(next)];
+  const change = relative(y.value - x.value, x.value);
   if (base.length < 2 || next.length < 2) return { change, interval: null };
-  const [a = 0, b = 0] = [base, next].map((samples) => jStat.stdev(samples, true) ** 2 / samples.length);
-  if (a + b === 0) return { change, interval: [change, change] };
-  const freedom = (a + b) ** 2 / (a ** 2 / (base.length - 1) + b ** 2 / (next.length - 1));
-  const margin = jStat.studentt.inv(1 - alpha / 2, freedom) * Math.sqrt(a + b);
-  return { change, interval: [relative(difference - margin, mean), relative(difference + margin, mean)] };
+  if (x.variance + y.variance === 0) return { change, interval: [change, change] };
+  const t2 = jStat.studentt.inv(1 - alpha / 2, freedomOf(x, y)) ** 2;
+
+  // The ends solve a·r² − 2b·r + c = 0. The root is of b² − ac, in a form where the large terms do not cancel.
+  const a = x.value ** 2 - t2 * x.variance;
+  const b = x.value * y.value;
+  const c = y.value ** 2 - t2 * y.variance;
+  const sum = b + Math.sqrt(t2 * (x.variance * y.value ** 2 + y.variance * a));
+  return { change, interval: [c > 0 ? c / sum - 1 : -1, a > 0 ? sum / a - 1 : Number.POSITIVE_INFINITY] };
 }
 
 /**
