@@ -68,12 +68,19 @@ function addQuality(program: Command, finish: Finish): void {
 function addReplay(program: Command, finish: Finish): void {
   const command = program
     .command("replay")
-    .description("compute rank error and delay from an operation log")
-    .argument("<file>", 'a line "<inserts> <deletes>", then "+<key>" and "-<index>" lines; - for standard input');
+    .description("compute rank error and delay from an operation log; several are repetitions of one run")
+    .argument("<files...>", 'a line "<inserts> <deletes>", then "+<key>" and "-<index>" lines; - for standard input');
   addOutputOptions(command, [new Option("--per-delete <file>", "write rank_error,delay for each delete, as CSV")]);
-  command.addHelpText("after", examples("", ["replay klsm.log", "replay run.log.gz --per-delete run.csv --json"]));
-  command.action(async (file: string, options: Options) =>
-    finish(await (await import("./replay.js")).runReplay(file, options)),
+  command.addHelpText(
+    "after",
+    examples("", [
+      "replay klsm.log",
+      "replay run.log.gz --per-delete run.csv --json",
+      "replay run-*.log --out base.json",
+    ]),
+  );
+  command.action(async (files: string[], options: Options) =>
+    finish(await (await import("./replay.js")).runReplay(files, options)),
   );
 }
 

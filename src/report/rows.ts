@@ -59,9 +59,9 @@ export function place<Point extends Subject>(
     }),
   );
   return points.map((point) => {
-    const { file: log, ...config } = point.config;
+    const { file: log, files: logs, ...config } = point.config;
     return point.queue === null
-      ? { ...point, config, name: String(log ?? point.file) }
+      ? { ...point, config, name: String(log ?? (logs ? `logs of ${point.file}` : point.file)) }
       : { ...point, name: names.get(variantKey(point)) ?? point.queue };
   });
 }
