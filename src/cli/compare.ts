@@ -1,17 +1,18 @@
 import { compare } from "../compare/compare.js";
 import type { Candidate } from "../compare/entries.js";
 import { PairedRuns } from "../compare/paired.js";
+import { parseThresholds } from "../compare/thresholds.js";
 import { EXIT, usageError } from "../errors.js";
 import { benchmarkActionJson } from "../output/benchmark-action.js";
 import { comparisonMarkdown, renderComparison } from "../output/comparison-report.js";
 import { requireDistinct } from "../output/output-file.js";
 import { LIMITS } from "../plan/limits.js";
 import { type Options, textOption } from "../plan/options.js";
-import { parseCount, parseShare } from "../plan/values.js";
+import { parseCount } from "../plan/values.js";
 import { readDocument } from "../result/read.js";
 import { Session } from "./session.js";
 
-const DEFAULTS = { threshold: "5%", pairs: "12" };
+const DEFAULT_PAIRS = "12";
 
 /** With fewer, even pairs that all agree are not significant. */
 const FEWEST_PAIRS = 6;
@@ -20,13 +21,19 @@ async function readCandidate(name: string): Promise<Candidate> {
   return { name, documents: [await readDocument(name)] };
 }
 
-export async function runCompare(base: string, next: string, args: string[], options: Options): Promise<number> {
+export async function runCompare(
+  base: string,
+  next: string,
+  args: string[],
+  thresholds: readonly string[],
+  options: Options,
+): Promise<number> {
   const session = new Session(options);
   const markdown = session.output("markdown");
   const benchmarkJson = session.output("benchmarkJson");
   requireDistinct([session.out, markdown, benchmarkJson], [base, next]);
-  const threshold = parseShare(textOption(options, "threshold") ?? DEFAULTS.threshold, "--threshold");
-  const pairs = parseCount(textOption(options, "pairs") ?? DEFAULTS.pairs, "--pairs", FEWEST_PAIRS, LIMITS.reps);
+  const limits = parseThresholds(thresholds);
+  const pairs = parseCount(textOption(options, "pairs") ?? DEFAULT_PAIRS, "--pairs", FEWEST_PAIRS, LIMITS.reps);
   const stray = [base, next].find((side) => /^-./.test(side));
   if (stray)
     throw usageError(`unknown option '${stray}'. With --paired, the benchmark's options follow the two sides.`);
@@ -43,8 +50,8 @@ export async function runCompare(base: string, next: string, args: string[], opt
     return EXIT.interrupted;
   }
 
-  const comparison = compare(...sides, { threshold, paired: runs?.kind });
-  // A change from 0 is infinite, which JSON writes as null.
+  const comparison = compare(...sides, { ...limits, paired: runs?.kind });
+  // A change from 0, or the end of an open interval, is infinite, which JSON writes as null.
   const json = JSON.stringify(comparison, null, 2);
   if (options.json) console.log(json);
   session.show(renderComparison(comparison));

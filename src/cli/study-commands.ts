@@ -110,7 +110,11 @@ export function addCompare(program: Command, finish: Finish): void {
     .argument("<new>", "another of the same kind")
     .argument("[benchmark...]", "with --paired: a benchmark and its options (default: throughput --duration 250ms)")
     .allowUnknownOption()
-    .option("--threshold <share>", "the change that a regression must exceed (default: 5%)")
+    .option(
+      "--threshold <share>",
+      "the change that a regression must exceed (default: 5%); per figure, as in 5%,rankError=2%",
+      (use: string, earlier: string[] = []) => [...earlier, use],
+    )
     .option("--paired", "run the two sides in turn, so that a drift in speed hits both alike")
     .option("--pairs <n>", "with --paired: how many times (default: 12)");
   addAll(command, "Output:", [
@@ -123,11 +127,20 @@ export function addCompare(program: Command, finish: Finish): void {
     "after",
     examples("", [
       "compare baseline.json new.json --threshold 2%",
+      "compare baseline.json new.json --threshold 5%,rankError=2%,latency.insert=20%",
       "compare --paired multiqueue multiqueue:buffer=0 --threads 2",
       "compare --paired ../base . throughput --queue klsm --workload monotonic",
     ]),
   );
   command.action(async (base: string, next: string, args: string[], options: Options) =>
-    finish(await (await import("./compare.js")).runCompare(base, next, args, options)),
+    finish(
+      await (await import("./compare.js")).runCompare(
+        base,
+        next,
+        args,
+        command.getOptionValue("threshold") ?? [],
+        options,
+      ),
+    ),
   );
 }

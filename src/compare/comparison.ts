@@ -18,6 +18,9 @@ export interface Difference extends Change, Pick<Reading, "metric" | "title" | "
   readonly new: number;
   readonly method: "exact" | "independent" | "paired";
 
+  /** The one that this figure was held to. */
+  readonly threshold: number;
+
   /** `within threshold`: significant, but small. `unknown`: there is no interval. */
   readonly verdict: "regression" | "improvement" | "within threshold" | "no change" | "unknown";
 }
@@ -36,6 +39,9 @@ export interface Comparison {
   readonly base: Side;
   readonly new: Side;
   readonly threshold: number;
+
+  /** The metrics that have a threshold of their own. */
+  readonly thresholds: Readonly<Record<string, number>>;
 
   /** In paired mode, how many pairs ran. */
   readonly pairs?: number;

@@ -1,5 +1,6 @@
 // One side of a comparison, point by point.
 
+import { groupBy } from "../collections.js";
 import type { Result, ResultDocument, Subject, Unmeasured, VerifyMetrics } from "../result/document.js";
 import { summarize } from "../statistics/summary.js";
 import { matchPoints } from "./match.js";
@@ -14,17 +15,36 @@ export interface Candidate {
 /** A point's fate in all documents of its side. */
 export type Entry = Subject & { readonly runs: readonly (Result | Unmeasured)[] };
 
-export function subjectOf({ benchmark, queue, plugin, params, threads, mode, config, tag }: Subject): Subject {
-  return { benchmark, queue, plugin, params, threads, mode, config, tag };
+export function subjectOf(subject: Subject): Subject {
+  const { benchmark, queue, plugin, params, threads, mode, config, inputDigest, tag } = subject;
+  return { benchmark, queue, plugin, params, threads, mode, config, inputDigest, tag };
+}
+
+export function isReplay({ benchmark }: Subject): boolean {
+  return benchmark === "replay";
+}
+
+/** The replays of one document are repetitions of one point, unless their tags differ. */
+function replayEntriesOf({ results }: ResultDocument): Entry[] {
+  return [...groupBy(results.filter(isReplay), ({ tag }) => tag).values()].map((runs) => {
+    const files = runs.flatMap(({ config }) => {
+      const { file, files = file } = config as Record<string, unknown>;
+      return files;
+    });
+    return { ...subjectOf(runs[0]), ...(runs.length > 1 && { config: { files, reps: files.length } }), runs };
+  });
 }
 
 export function entriesOf({ documents }: Candidate): Entry[] {
-  const [first = [], ...others] = documents.map(({ results, unmeasured }) => [...results, ...unmeasured]);
+  const [first = [], ...others] = documents.map(({ results, unmeasured }) => [
+    ...results.filter((result) => !isReplay(result)),
+    ...unmeasured,
+  ]);
   const runs = new Map<Subject, (Result | Unmeasured)[]>(first.map((run) => [run, [run]]));
   for (const later of others) {
     for (const [run, repeat] of matchPoints(first, later, { acrossQueues: false }).pairs) runs.get(run)?.push(repeat);
   }
-  return [...runs].map(([subject, runs]) => ({ ...subjectOf(subject), runs }));
+  return [...[...runs].map(([subject, runs]) => ({ ...subjectOf(subject), runs })), ...replayEntriesOf(documents[0])];
 }
 
 /** Why an entry has no figures to compare. */
@@ -37,13 +57,15 @@ export function troubleOf({ runs }: Entry): { text: string; isViolation: boolean
   return troubles.find(({ isViolation }) => isViolation) ?? troubles[0];
 }
 
-/** Over several runs, each gives one sample. */
-export function pooledReadings({ runs }: Entry): Reading[] {
-  const all = runs.map((run) => readingsOf(run as Result));
+/** Over several runs, each gives one sample. So does each log, however long it is. */
+export function pooledReadings(entry: Entry): Reading[] {
+  const all = entry.runs.map((run) => readingsOf(run as Result));
   const [first = []] = all;
-  if (all.length === 1) return first;
+  if (all.length === 1 && !isReplay(entry)) return first;
   return first.map((reading, index) => {
-    const samples = all.map((readings) => (readings[index] as Reading).value);
-    return { ...reading, value: summarize(samples).median, samples };
+    const parts = all.map((readings) => readings[index] as Reading);
+    const samples = parts.flatMap(({ value, samples }) => (isReplay(entry) ? samples : value));
+    const { mean, median } = summarize(samples);
+    return { ...reading, value: isReplay(entry) ? mean : median, samples };
   });
 }

@@ -3,15 +3,35 @@ import { QUEUES } from "../catalog/queues.js";
 import { groupBy } from "../collections.js";
 import type { Subject } from "../result/document.js";
 import { canonical, without } from "../result/identity.js";
+import { haveSameDigest, haveSameInput, haveSameInputName, INPUT_SETTINGS } from "./inputs.js";
+
+type Pair<Entry> = readonly [base: Entry, next: Entry];
 
 export interface Matching<Entry> {
-  readonly pairs: (readonly [base: Entry, next: Entry])[];
+  readonly pairs: Pair<Entry>[];
+
+  /** Points that would match, but whose inputs have only their name in common. */
+  readonly namesakes: Pair<Entry>[];
   readonly onlyBase: Entry[];
   readonly onlyNew: Entry[];
 }
 
 /** These change how well a figure is known, or where it can be measured, but not what it is a figure of. */
-const INCIDENTAL = ["reps", "seed", "memoryBytes"];
+export const INCIDENTAL = ["reps", "seed", "memoryBytes"];
+
+/** From the closest match to the loosest. */
+const PASSES = [
+  { ignored: [], byNames: true },
+  { ignored: [], byNames: false },
+  { ignored: INCIDENTAL, byNames: false },
+];
+
+/** Likewise, so that a point with a choice of partners takes the surest. */
+const INPUT_TESTS: readonly (typeof haveSameInput)[] = [
+  (a, b) => haveSameDigest(a, b) && haveSameInputName(a, b),
+  haveSameDigest,
+  haveSameInput,
+];
 
 /** A parameter that a later release has added counts as being at its default. */
 function queueOf({ queue, params }: Subject): unknown {
@@ -27,30 +47,32 @@ export function matchPoints<Entry extends Subject>(
 ): Matching<Entry> {
   const partners = new Map<Entry, Entry>();
   const taken = new Set<Entry>();
-  const passes = [
-    { ignored: [], byNames: true },
-    { ignored: [], byNames: false },
-    { ignored: INCIDENTAL, byNames: false },
-  ];
-  for (const { ignored, byNames } of passes) {
-    const keyOf = (entry: Entry): string => {
-      const { benchmark, threads, mode, config, tag, plugin } = entry;
-      const queue = options.acrossQueues ? null : queueOf(entry);
-      return canonical([benchmark, queue, threads, mode, without(config, ignored), byNames && [tag, plugin]]);
-    };
-    const waiting = groupBy(
-      next.filter((entry) => !taken.has(entry)),
-      keyOf,
-    );
-    for (const entry of base.filter((entry) => !partners.has(entry))) {
-      const partner = waiting.get(keyOf(entry))?.shift();
-      if (!partner) continue;
-      partners.set(entry, partner);
-      taken.add(partner);
+  const pairUp = (tests: typeof INPUT_TESTS): Pair<Entry>[] => {
+    const unpaired = base.filter((entry) => !partners.has(entry));
+    for (const { ignored, byNames } of PASSES) {
+      const keyOf = (entry: Entry): string => {
+        const { benchmark, threads, mode, config, tag, plugin } = entry;
+        const queue = options.acrossQueues ? null : queueOf(entry);
+        const settings = without(config, [...ignored, ...INPUT_SETTINGS]);
+        return canonical([benchmark, queue, threads, mode, settings, byNames && [tag, plugin]]);
+      };
+      const waiting = groupBy(next, keyOf);
+      for (const fits of tests) {
+        for (const entry of unpaired.filter((entry) => !partners.has(entry))) {
+          const partner = waiting.get(keyOf(entry))?.find((other) => !taken.has(other) && fits(entry, other));
+          if (!partner) continue;
+          partners.set(entry, partner);
+          taken.add(partner);
+        }
+      }
     }
-  }
+    return unpaired.filter((entry) => partners.has(entry)).map((entry) => [entry, partners.get(entry) as Entry]);
+  };
+  const pairs = pairUp(INPUT_TESTS);
+  const namesakes = pairUp([haveSameInputName]);
   return {
-    pairs: base.filter((entry) => partners.has(entry)).map((entry) => [entry, partners.get(entry) as Entry]),
+    pairs,
+    namesakes,
     onlyBase: base.filter((entry) => !partners.has(entry)),
     onlyNew: next.filter((entry) => !taken.has(entry)),
   };

@@ -32,6 +32,8 @@ const SOURCES: readonly Source[] = [
   ],
 ];
 
+export const METRICS = SOURCES.map(([metric]) => metric);
+
 export function readingsOf({ metrics }: Result): Reading[] {
   return SOURCES.flatMap(([metric, title, unit, pick]) => {
     const found = pick(metrics as AnyMetrics);

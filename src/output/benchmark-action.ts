@@ -9,7 +9,7 @@ import { summarize } from "../statistics/summary.js";
 
 /** The action follows a figure by its name, so that must not depend on which other points there are. */
 function nameOf({ benchmark, queue, params, threads, mode, config, tag }: Subject): string {
-  const settings = Object.entries({ threads, ...without(config, ["reps", "memoryBytes"]) });
+  const settings = Object.entries({ threads, ...without(config, ["reps", "memoryBytes", "files"]) });
   return [
     tag,
     mode === "simulated" ? `simulated ${benchmark}` : benchmark,
@@ -31,7 +31,7 @@ export function benchmarkActionJson(candidate: Candidate): string {
         const value = convert(reading.value);
         const { mean, ci95 } = summarize(reading.samples.map(convert));
         if (!Number.isFinite(value + mean)) return [];
-        const range = entry.mode === "threads" && ci95[1] > mean ? `± ${(ci95[1] - mean).toPrecision(3)}` : undefined;
+        const range = entry.mode !== "simulated" && ci95[1] > mean ? `± ${(ci95[1] - mean).toPrecision(3)}` : undefined;
         const unit = isHigherBetter(reading) ? "ns/op" : reading.unit;
         return { name: `${nameOf(entry)}: ${reading.title}`, unit, value, range, extra };
       }),

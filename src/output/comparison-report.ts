@@ -14,7 +14,7 @@ interface Section {
 
 const METHODS: Readonly<Record<Difference["method"], string>> = {
   exact: "Simulated figures are exact.",
-  independent: "Changes are of the mean, with Welch's interval.",
+  independent: "Changes are of the mean, with Fieller's interval.",
   paired: "Changes are the median over the pairs, with the sign test's interval.",
 };
 
@@ -61,8 +61,10 @@ function gapLines({ gaps, changes }: Comparison): string[] {
   });
 }
 
-function summary({ regressions, changes, gaps, threshold }: Comparison): string {
-  const limit = `${Number((100 * threshold).toPrecision(12))}%`;
+function summary({ regressions, changes, gaps, threshold, thresholds }: Comparison): string {
+  const percent = (share: number): string => `${Number((100 * share).toPrecision(12))}%`;
+  const own = Object.entries(thresholds).map(([metric, share]) => `${metric} ${percent(share)}`);
+  const limit = `${percent(threshold)}${own.length > 0 ? ` (${own.join(", ")})` : ""}`;
   const missing = gaps.length > 0 ? `, and ${counted(gaps.length, "point")} without a comparison` : "";
   return `${counted(regressions, "regression")} past ${limit} in ${counted(changes.length, "figure")}${missing}`;
 }
