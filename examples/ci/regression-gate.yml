@@ -1,6 +1,10 @@
 # A GitHub Actions workflow that guards a checkout of pqbench against regressions.
 name: Regression gate
-on: pull_request
+on:
+  pull_request:
+  # A pull request sees the caches of main, but never those of another pull request. So main builds the history.
+  push:
+    branches: [main]
 
 permissions:
   contents: read
@@ -8,6 +12,8 @@ permissions:
 jobs:
   quality:
     runs-on: ubuntu-latest
+    # Two runs at once would each add to their own copy of the history.
+    concurrency: pqbench-history-${{ github.ref }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -19,19 +25,32 @@ jobs:
           node bin/pqbench.js compare results/baseline.json new.json
           --markdown "$GITHUB_STEP_SUMMARY" --benchmark-json figures.json
       # The action keeps its history in a file, which a cache carries from run to run.
-      - uses: actions/cache@v4
+      # A regression fails the step above, and its figures still belong in the history.
+      - uses: actions/cache/restore@v4
+        if: ${{ !cancelled() }}
         with:
           path: history
-          key: pqbench-${{ github.run_id }}
+          key: pqbench-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: pqbench-
       - uses: benchmark-action/github-action-benchmark@v1
+        id: history
+        if: ${{ !cancelled() && hashFiles('figures.json') != '' }}
         with:
           tool: customSmallerIsBetter
           output-file-path: figures.json
           external-data-json-path: history/data.json
+          summary-always: true
+      # A cache cannot be changed, so each attempt saves under a new key.
+      - uses: actions/cache/save@v4
+        if: ${{ !cancelled() && github.event_name == 'push' && steps.history.outcome == 'success' }}
+        with:
+          path: history
+          key: pqbench-${{ github.run_id }}-${{ github.run_attempt }}
 
   # A runner's speed drifts, so both builds run on the same one, in turn.
   speed:
+    # A push has no base to check out.
+    if: ${{ github.event_name == 'pull_request' }}
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4

@@ -25,6 +25,8 @@ jobs:
         with:
           name: shard-${{ matrix.shard }}
           path: shard-${{ matrix.shard }}.json
+          # A job that is run again uploads under the same name.
+          overwrite: true
 
   merge:
     needs: shard
@@ -40,11 +42,15 @@ jobs:
         with:
           pattern: shard-*
           merge-multiple: true
-      - run: npx --no pqbench merge shard-*.json --out results.json
+      # A lost shard or a failed point fails the run, and the other points still get their report.
+      - run: npx --no pqbench merge shard-*.json --partial --out results.json
       - run: npx --no pqbench report results.json --out report.html
+        if: ${{ !cancelled() && hashFiles('results.json') != '' }}
       - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() && hashFiles('results.json') != '' }}
         with:
           name: report
           path: |
             results.json
             report.html
+          overwrite: true
