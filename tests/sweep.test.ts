@@ -114,7 +114,7 @@ describe("a sweep file", () => {
       `benchmark: quality\nseed: [${[...Array(101).keys()]}]\nprefill: [${[...Array(100).keys()]}]`,
       /more than 10000 points/,
     ],
-    ["[".repeat(1e4), /neither JSON nor YAML/],
+    ["[".repeat(1e4), /nest more than 64 deep/],
     [`# ${"x".repeat(2 ** 20)}`, /over 1 MiB/],
   ])("is refused with its cause (%#)", async (contents, message) => {
     await expect(plan(contents)).rejects.toMatchObject({ kind: "usage", message: expect.stringMatching(message) });
