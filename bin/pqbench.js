@@ -9,6 +9,6 @@ if (args.length === 1 && args[0] === "--help") {
 } else {
   const runsNoKernel =
     args.length === 0 || args.includes("--help") || /^(-|(help|list|report|compare|merge)$)/.test(args[0]);
-  if (!runsNoKernel) await (await import("../dist/system/restart.js")).restartWithFlags();
+  if (!runsNoKernel) await (await import("../dist/base/machine/restart.js")).restartWithFlags();
   await (await import("../dist/cli/main.js")).main(args);
 }

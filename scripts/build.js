@@ -89,10 +89,10 @@ await step(
 
 await step(
   "kernels",
-  () => ["queues", "workloads", "analysis", "src/catalog", "src/kernel/compile.ts", "dist/kernels"],
+  () => ["queues", "workloads", "src/base/protocol.ts", "src/catalog", "src/engine/wasm/compile.ts", "dist/kernels"],
   async () => {
-    const compiler = new URL("../dist/kernel/compile.js", import.meta.url).href;
-    /** @type {typeof import("../src/kernel/compile.js")} */
+    const compiler = new URL("../dist/engine/wasm/compile.js", import.meta.url).href;
+    /** @type {typeof import("../src/engine/wasm/compile.js")} */
     const { builtInSources } = await import(compiler);
     const pool = new Piscina({
       filename: compiler,
@@ -101,11 +101,7 @@ await step(
     });
     rmSync("dist/kernels", { recursive: true, force: true });
     mkdirSync("dist/kernels");
-    await Promise.all(
-      [...builtInSources()].map(async ([name, source]) =>
-        writeFileSync(`dist/kernels/${name}.wasm`, await pool.run(source)),
-      ),
-    );
+    await Promise.all([...builtInSources()].map(async ([path, source]) => writeFileSync(path, await pool.run(source))));
     await pool.destroy();
     await embedKernels();
   },

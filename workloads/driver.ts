@@ -5,20 +5,11 @@ import { Probe } from "../queues/common/probe";
 import { Random } from "../queues/common/random";
 import { Thread } from "../queues/common/thread";
 import { Queue } from "../queues/selected";
+import { Mix } from "../src/base/protocol";
 import { Keys } from "./keys";
 import { Latency } from "./latency";
 import { Ledger } from "./ledger";
 import { Log } from "./log";
-
-/** The order of one thread's operations. Mirrors `MIXES` in src/plan/workloads.ts. */
-export enum Mix {
-  Inserts = 0,
-  Deletes = 1,
-  Random = 2,
-  Alternating = 3,
-  /** A delete, then an insert whose key starts from the deleted one. */
-  Monotonic = 4,
-}
 
 /** What is kept of each operation, besides its entry in the ledger. */
 export enum Record {

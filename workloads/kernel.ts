@@ -1,4 +1,4 @@
-// The exports of a queue's module. `QueueExports` in src/kernel/instance.ts is the host's view of them.
+// The exports of a queue's module. `QueueExports` in src/engine/wasm/instance.ts is the host's view of them.
 // 64-bit numbers cross as f64, which the host can pass without allocating.
 
 import { Arena } from "../queues/common/arena";
@@ -8,8 +8,9 @@ import { now } from "../queues/common/host";
 import { Random } from "../queues/common/random";
 import { Thread } from "../queues/common/thread";
 import { Queue } from "../queues/selected";
+import { Mix } from "../src/base/protocol";
 import { Current } from "./current";
-import { Driver, Mix, Record } from "./driver";
+import { Driver, Record } from "./driver";
 import { Keys } from "./keys";
 import { Latency } from "./latency";
 import { Log } from "./log";

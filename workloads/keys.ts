@@ -2,7 +2,7 @@ import { Random } from "../queues/common/random";
 
 /**
  * Every key distribution has one form: a moving base plus a random offset below `spread`.
- * The host's table (src/plan/workloads.ts) gives the three numbers for each.
+ * The host's table (src/benchmarks/shared/workload/workloads.ts) gives the three numbers for each.
  */
 @unmanaged
 export class Keys {

@@ -1,8 +1,6 @@
 import { now } from "../queues/common/host";
 import { Slice } from "../queues/common/slice";
-
-/** At least the operations of one batch. Mirrored in src/run/latency.ts. */
-const MOST_SAMPLES: u32 = 1024;
+import { LONGEST_BATCH } from "../src/base/protocol";
 
 /** One operation in 32 is timed. */
 const SAMPLED_BELOW: u32 = 1 << 27;
@@ -13,7 +11,7 @@ export class Samples {
   count: u32 = 0;
 
   static create(): Samples {
-    return changetype<Samples>(Slice.zeroed<u32>(1 + MOST_SAMPLES));
+    return changetype<Samples>(Slice.zeroed<u32>(1 + LONGEST_BATCH));
   }
 
   @inline

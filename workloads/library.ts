@@ -20,13 +20,9 @@ import { Random } from "../queues/common/random";
 import { Slice } from "../queues/common/slice";
 import { Thread } from "../queues/common/thread";
 import { Queue } from "../queues/selected";
+import { INSERT_BATCH, MOST_CREDITS } from "../src/base/protocol";
 
-/** Mirrored by `SLACK_PER_THREAD` in src/library/layout.ts. */
-const MOST_CREDITS: i32 = 64;
 const CREDIT_BATCH: i32 = MOST_CREDITS / 2;
-
-/** A seat reports its inserts this many at a time. Mirrored in src/library/layout.ts. */
-const INSERT_BATCH: u32 = 256;
 
 @unmanaged
 class Seat {

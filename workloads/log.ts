@@ -1,22 +1,11 @@
-// The operation log of a quality run. src/run/thread-log.ts describes the layout and reads it.
+// The operation log of a quality run. src/benchmarks/quality/thread-log.ts describes the layout and reads it.
 
 import { Atomic } from "../queues/common/atomic";
 import { STEPPED } from "../queues/common/build";
 import { fault } from "../queues/common/host";
+import { CHUNK_RECORDS, Kind, RECORD_BYTES } from "../src/base/protocol";
 
-const RECORD_BYTES: u32 = 16;
-const CHUNK_RECORDS: u32 = 1024;
-
-enum Kind {
-  /** Marks the unused rest of a chunk. */
-  End = 0,
-  Insert = 1,
-  Delete = 2,
-  FailedDelete = 3,
-  /** Only in the stepped build: the insert of this value has returned, or was refused. */
-  InsertReturned = 5,
-  InsertRefused = 6,
-}
+const CHUNK_BYTES: u32 = CHUNK_RECORDS * RECORD_BYTES;
 
 /**
  * Appends records to chunks of a region that the host has set aside and touched beforehand.
@@ -87,8 +76,8 @@ export class Log {
   private claimChunk(): void {
     const chunk = Atomic.add<u32>(this.region, 1);
     if (chunk >= this.chunkCount) fault("log-full");
-    this.nextId = chunk * CHUNK_RECORDS;
-    this.cursor = this.region + (chunk + 1) * CHUNK_RECORDS * RECORD_BYTES;
-    this.end = this.cursor + CHUNK_RECORDS * RECORD_BYTES;
+    this.nextId = chunk * <u32>CHUNK_RECORDS;
+    this.cursor = this.region + (chunk + 1) * CHUNK_BYTES;
+    this.end = this.cursor + CHUNK_BYTES;
   }
 }

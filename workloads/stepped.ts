@@ -1,9 +1,10 @@
-// The exports of a queue's stepped module. `SteppedExports` in src/kernel/instance.ts is the host's view.
+// The exports of a queue's stepped module. `SteppedExports` in src/engine/wasm/instance.ts is the host's view.
 
 import { Arena } from "../queues/common/arena";
 import { start_rewind, stop_unwind } from "../queues/common/asyncify";
 import { Coroutine } from "../queues/common/coroutine";
 import { Probe } from "../queues/common/probe";
+import { Status } from "../src/base/protocol";
 import { deleteMin, insert, runOrdered } from "./kernel";
 
 import { searchTurn } from "./search/kernel";
@@ -18,14 +19,6 @@ enum Task {
   Delete = 1,
   Workload = 2,
   Search = 3,
-}
-
-/** Mirrors `STATUS` in src/kernel/instance.ts. */
-enum Status {
-  Failed = 0,
-  Succeeded = 1,
-  Suspended = 2,
-  SuspendedBeforeSwap = 3,
 }
 
 let task: Task = Task.Insert;

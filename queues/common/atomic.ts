@@ -1,5 +1,6 @@
+import { Event } from "../../src/base/protocol";
 import { STEPPED } from "./build";
-import { Event, Probe } from "./probe";
+import { Probe } from "./probe";
 import { Thread } from "./thread";
 
 /**

@@ -5,10 +5,11 @@
 // hands its memory to another pool. A late reader therefore finds a node of the same type, whose
 // version stamp has survived. Nodes that have never been used start at version 0.
 
+import { Event } from "../../src/base/protocol";
 import { Arena } from "./arena";
 import { Atomic } from "./atomic";
 import { STEPPED } from "./build";
-import { Event, Probe } from "./probe";
+import { Probe } from "./probe";
 import { Slice } from "./slice";
 import { addressOf, successor } from "./stamped";
 import { Thread } from "./thread";

@@ -1,23 +1,6 @@
+import { Event } from "../../src/base/protocol";
 import { STEPPED } from "./build";
 import { Coroutine } from "./coroutine";
-
-/** Mirrors `EVENTS` in src/verify/events.ts. */
-export enum Event {
-  Load = 0,
-  Store = 1,
-  Add = 2,
-  Exchange = 3,
-  Swapped = 4,
-  NotSwapped = 5,
-  Wait = 6,
-  PlainRead = 7,
-  PlainWrite = 8,
-  Allocated = 9,
-  Freed = 10,
-  /** Freed, but readers may still look, because a version stamp will tell them. */
-  FreedVersioned = 11,
-  ReliedOn = 12,
-}
 
 declare function report(event: Event, address: usize, high: u32, low: u32): void;
 

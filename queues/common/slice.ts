@@ -1,5 +1,6 @@
+import { Event } from "../../src/base/protocol";
 import { Arena } from "./arena";
-import { Event, Probe } from "./probe";
+import { Probe } from "./probe";
 
 /**
  * An array in the arena. It is only an address: it has no length and checks no bounds.

@@ -4,40 +4,34 @@
 import { readFileSync } from "node:fs";
 import { built } from "./case.js";
 
-/** @type {typeof import("../../src/system/restart.js")} */
-const { restartWithFlags } = await built("system/restart");
+/** @type {typeof import("../../src/base/machine/restart.js")} */
+const { restartWithFlags } = await built("base/machine/restart");
 await restartWithFlags();
+
+/** @type {typeof import("../../src/benchmarks/shared/workload/real-thread.js")} */
+const { runPhases } = await built("benchmarks/shared/workload/real-thread");
+/** @type {typeof import("../../src/benchmarks/shared/workload/participant.js")} */
+const { Participant } = await built("benchmarks/shared/workload/participant");
+/** @type {typeof import("../../src/benchmarks/shared/workload/workloads.js")} */
+const { keyRuleOf, phasesOf } = await built("benchmarks/shared/workload/workloads");
+/** @type {typeof import("../../src/engine/ways/program.js")} */
+const { Stage } = await built("engine/ways/program");
+/** @type {typeof import("../../src/engine/workers/control.js")} */
+const { Control } = await built("engine/workers/control");
 
 const [path = "", name, duration] = process.argv.slice(2);
 const workload = name === "alternating" ? name : "uniform";
-const durationSeconds = Number(duration);
-/** @type {typeof import("../../src/run/thread-task.js")} */
-const { runThread } = await built("run/thread-task");
-/** @type {typeof import("../../src/run/control.js")} */
-const { Control } = await built("run/control");
-/** @type {typeof import("../../src/kernel/instance.js")} */
-const { instantiate } = await built("kernel/instance");
-/** @type {typeof import("../../src/plan/workloads.js")} */
-const { keyRuleOf, phasesOf } = await built("plan/workloads");
-const config = /** @type {const} */ ({ workload, keys: "uniform", prefill: 0, durationSeconds });
+const config = /** @type {const} */ ({ workload, keys: "uniform", prefill: 0, durationSeconds: Number(duration) });
+const routine = { keys: keyRuleOf(config), phases: phasesOf(config, 1) };
 const memory = new WebAssembly.Memory({ initial: 16, maximum: 16, shared: true });
 const kernel = { module: new WebAssembly.Module(readFileSync(path)), memory, params: {} };
-const { phases } = runThread({
-  run: {
-    kernel,
-    threads: 1,
-    keys: keyRuleOf(config),
-    phases: phasesOf(config, 1),
-    placement: { pages: "small", memoryBytes: 0 },
-    seed: 1,
-    repetition: 0,
-  },
-  shared: instantiate(kernel).create(1, memory.buffer.byteLength, 0),
-  thread: 0,
-  seat: { cpu: undefined, allowed: [], throttleFiles: [] },
-  control: Control.allocate(),
-  clockOrigin: 0n,
-  gauge: new Float64Array(1),
+const stage = new Stage({ kernel, threads: 1, seed: [1], gauge: new Float64Array(1), homeBytes: 0, shared: 0 });
+stage.create(memory.buffer.byteLength, 0);
+const participant = new Participant(stage, routine, 0);
+const { run } = participant.exports;
+const control = new Control(Control.allocate(), 1);
+const { phases } = runPhases(stage, routine, { id: 0, control, metered: (work) => work() }, participant, {
+  prefill: run,
+  measured: run,
 });
-const { seconds, ledger } = /** @type {(typeof phases)[number]} */ (phases[0]);
-console.log((1e9 * seconds) / (ledger.inserts + ledger.deletes));
+for (const { seconds, ledger } of phases) console.log((1e9 * seconds) / (ledger.inserts + ledger.deletes));

@@ -29,8 +29,8 @@ const IDLE_QUEUE = `
 function idleOperation({ folder, seconds }) {
   const path = join(folder, "idle.wasm");
   const compiled = once(async () => {
-    /** @type {typeof import("../../src/kernel/compile.js")} */
-    const { compileKernel, queueSource } = await built("kernel/compile");
+    /** @type {typeof import("../../src/engine/wasm/compile.js")} */
+    const { compileKernel, queueSource } = await built("engine/wasm/compile");
     const source = queueSource({ kernel: "idle" }, "timed");
     const replacements = { ...source.replacements, "queues/idle.ts": IDLE_QUEUE };
     writeFileSync(path, await compileKernel({ ...source, replacements }));

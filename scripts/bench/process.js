@@ -74,7 +74,7 @@ export function pqbench(args, options) {
  * The metrics of a command's one point.
  *
  * @param {(string | number)[]} args
- * @returns {Promise<import("../../src/result/document.js").ThroughputMetrics & import("../../src/result/document.js").SsspMetrics>}
+ * @returns {Promise<import("../../src/benchmarks/throughput/view.js").ThroughputMetrics & import("../../src/benchmarks/shared/search/view.js").SearchMetrics & Record<"loadSeconds" | "reached" | "maxDistance", number>>}
  */
 export async function metricsOf(args) {
   return JSON.parse((await pqbench([...args, "--reps", 1, "--json"])).output).results[0].metrics;

@@ -16,10 +16,10 @@ const STICKINESS = 1;
  * @param {string} path
  */
 async function save(spec, path) {
-  /** @type {typeof import("../../src/graph/load.js")} */
-  const { loadGraph } = await built("graph/load");
-  /** @type {typeof import("../../src/output/number-writer.js")} */
-  const { NumberWriter } = await built("output/number-writer");
+  /** @type {typeof import("../../src/input/graph/load.js")} */
+  const { loadGraph } = await built("input/graph/load");
+  /** @type {typeof import("../../src/base/number-writer.js")} */
+  const { NumberWriter } = await built("base/number-writer");
   const { nodeCount, offsets, arcs } = (await loadGraph({ graph: spec, memoryBytes: 2 ** 32 })).graph;
   const [a = 0, space = 0, newline = 0] = Buffer.from("a \n");
   writeFileSync(path, "");

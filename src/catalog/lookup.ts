@@ -1,5 +1,6 @@
 import { closest } from "fastest-levenshtein";
-import { usageError } from "../errors.js";
+import { usageError } from "../base/errors.js";
+import { optionName } from "../base/options.js";
 import { QUEUES } from "./queues.js";
 import type { Parameter, Params, QueueEntry } from "./types.js";
 
@@ -21,11 +22,6 @@ export function defaultParams(entry: QueueEntry): Params {
 export function sequentialBound({ guarantees }: QueueEntry, params: Params, threads: number): number {
   if (guarantees.order === "priority" && guarantees.consistency !== "relaxed") return 0;
   return guarantees.rankErrorBound?.of(params, threads) ?? Infinity;
-}
-
-/** "insertPolicy" is "insert-policy" on the command line. */
-export function optionName(parameterName: string): string {
-  return parameterName.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
 /** Each parameter name, with the queues that have it. */

@@ -1,19 +1,29 @@
-import type { Parameter } from "./types.js";
+// These keep the names and choices in their types, from which the library's follow.
 
-export function integer(name: string, description: string, byDefault: number, min: number, max: number): Parameter {
-  return { name, description, type: "integer", default: byDefault, min, max };
+export function integer<Name extends string>(
+  name: Name,
+  description: string,
+  byDefault: number,
+  min: number,
+  max: number,
+) {
+  return { name, description, type: "integer", default: byDefault, min, max } as const;
 }
 
 /** The first choice is the default. */
-export function choice(name: string, description: string, choices: readonly [string, ...string[]]): Parameter {
-  return { name, description, type: "choice", default: choices[0], choices };
+export function choice<Name extends string, const Choices extends readonly [string, ...string[]]>(
+  name: Name,
+  description: string,
+  choices: Choices,
+) {
+  return { name, description, type: "choice", default: choices[0], choices } as const;
 }
 
-export function flag(name: string, description: string): Parameter {
-  return { name, description, type: "flag", default: false };
+export function flag<Name extends string>(name: Name, description: string) {
+  return { name, description, type: "flag", default: false } as const;
 }
 
-export function arity(byDefault: number): Parameter {
+export function arity(byDefault: number) {
   return integer("arity", "children per heap node", byDefault, 2, 64);
 }
 

@@ -1,5 +1,6 @@
+import { growingHeaps, KIB, kPriority, MIB, mergeTrees, skiplist } from "./memory.js";
 import { arity, choice, flag, integer, RELAXATION } from "./parameters.js";
-import type { Guarantees, QueueEntry } from "./types.js";
+import type { Guarantees, PriorityQueueEntry } from "./types.js";
 
 const KLSM_PAPER = "Wimmer, Gruber, Träff, Tsigas: The Lock-free k-LSM Relaxed Priority Queue";
 const K_PRIORITY_PAPER = "Wimmer, Cederman, Versaci, Träff, Tsigas: Data Structures for Task-based Priority Scheduling";
@@ -16,7 +17,7 @@ const WITHIN_K_PER_THREAD: Guarantees = {
   rankErrorBound: { formula: "threads × k", of: ({ k }, threads) => threads * Number(k) },
 };
 
-export const PRIORITY_QUEUES: readonly QueueEntry[] = [
+export const PRIORITY_QUEUES = [
   {
     name: "globallock",
     summary: "a heap behind one spin lock",
@@ -24,6 +25,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     kernel: "globallock",
     parameters: [arity(2)],
     guarantees: { ...EXACT, progress: "blocking" },
+    memory: (size) => ({ room: 12 * size, reserve: 0 }),
   },
   {
     name: "multiqueue",
@@ -42,6 +44,10 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
       flag("balance", "move elements from the largest queue to the shortest"),
     ],
     guarantees: { ...RELAXED, progress: "try-lock" },
+    memory: (size, threads, { c, buffer }) => ({
+      ...growingHeaps(size, threads * Number(c) * (8 * KIB + 48 * Number(buffer))),
+      hasInstanceState: true,
+    }),
     conflict: ({ heap, buffer }) =>
       heap === "merging" && buffer === 0
         ? "a merging heap moves whole buffers, so it needs --buffer 1 or more"
@@ -55,6 +61,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     extensions: ["inspection", "meld"],
     parameters: [],
     guarantees: { ...EXACT, progress: "sequential" },
+    memory: (size) => mergeTrees(size, 1, 0, 8),
   },
   {
     name: "dlsm",
@@ -64,6 +71,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     extensions: ["inspection"],
     parameters: [],
     guarantees: LOCALLY_ORDERED,
+    memory: (size, threads) => mergeTrees(size, threads, size),
   },
   {
     name: "slsm",
@@ -73,6 +81,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     extensions: ["inspection"],
     parameters: [RELAXATION],
     guarantees: { ...WITHIN_K, spuriousFailures: false },
+    memory: (size, threads) => mergeTrees(size, threads, 0),
   },
   {
     name: "klsm",
@@ -82,6 +91,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     extensions: ["inspection"],
     parameters: [RELAXATION],
     guarantees: WITHIN_K_PER_THREAD,
+    memory: (size, threads, { k }) => mergeTrees(size, threads, Number(k) + 1),
   },
   {
     name: "hunt",
@@ -90,6 +100,8 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     kernel: "hunt",
     parameters: [],
     guarantees: { ...EXACT, progress: "blocking" },
+    // Whole levels of 16-byte nodes.
+    memory: (size) => ({ room: 32 * size, reserve: 0 }),
   },
   {
     name: "lazy-skiplist",
@@ -98,6 +110,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     kernel: "skiplist/lazy-skiplist",
     parameters: [],
     guarantees: { ...QUIESCENT, progress: "blocking" },
+    memory: skiplist,
   },
   {
     name: "lotan-shavit",
@@ -106,6 +119,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     kernel: "skiplist/lotan-shavit",
     parameters: [],
     guarantees: { ...QUIESCENT, progress: "lock-free" },
+    memory: skiplist,
   },
   {
     name: "linden",
@@ -114,6 +128,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     kernel: "skiplist/linden",
     parameters: [integer("offset", "length of the deleted prefix that triggers unlinking", 32, 1, 2 ** 16)],
     guarantees: { ...EXACT, progress: "lock-free" },
+    memory: (size, threads, { offset }) => skiplist(size + Number(offset), threads),
   },
   {
     name: "spraylist",
@@ -126,6 +141,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
       integer("sprayDescent", "levels that it descends at a time", 1, 1, 16),
     ],
     guarantees: { ...RELAXED, progress: "lock-free" },
+    memory: skiplist,
   },
   {
     name: "capq",
@@ -137,6 +153,12 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
       integer("nodeSize", "elements per skiplist node, which a delete may take at once", 90, 2, 1024),
     ],
     guarantees: { ...RELAXED, progress: "blocking" },
+    // Inserts alone leave every node at least half full. This is room for twice as many nodes.
+    memory: (size, threads, { nodeSize, insertBuffer }) => {
+      const nodes = (2 * size) / Math.floor(Number(nodeSize) / 2);
+      const room = nodes * (264 + 8 * Number(nodeSize)) + threads * 8 * Number(insertBuffer) + 8 * MIB;
+      return { room, reserve: room / 2 };
+    },
   },
   {
     name: "centralized-k",
@@ -145,6 +167,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     kernel: "k-priority/centralized",
     parameters: [RELAXATION],
     guarantees: WITHIN_K,
+    memory: kPriority,
   },
   {
     name: "hybrid-k",
@@ -153,6 +176,7 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
     kernel: "k-priority/hybrid",
     parameters: [RELAXATION],
     guarantees: WITHIN_K_PER_THREAD,
+    memory: kPriority,
   },
   {
     name: "smq",
@@ -165,5 +189,6 @@ export const PRIORITY_QUEUES: readonly QueueEntry[] = [
       arity(4),
     ],
     guarantees: { ...RELAXED, progress: "lock-free" },
+    memory: (size) => growingHeaps(size, 0),
   },
-];
+] as const satisfies readonly PriorityQueueEntry[];

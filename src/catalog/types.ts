@@ -53,3 +53,23 @@ export interface QueueEntry {
   /** Why these values, each legal on its own, do not go together. */
   readonly conflict?: (params: Params) => string | undefined;
 }
+
+/** In bytes. memory.ts explains `room` and `reserve`. */
+export interface Needs {
+  readonly room: number;
+  readonly reserve: number;
+
+  /** The queue is also rebuilt after this many inserts. */
+  readonly mostInserts?: number;
+
+  /** What the kernel's `create` sizes its heaps for. */
+  readonly expectedSize?: number;
+
+  /** The queue's constructor sets instance globals, so each instance has to run it. Its handles hold no elements. */
+  readonly hasInstanceState?: boolean;
+}
+
+export interface PriorityQueueEntry extends QueueEntry {
+  /** A bound for the library. `size` is the most elements that the queue can come to hold. */
+  readonly memory: (size: number, threads: number, params: Params) => Needs;
+}

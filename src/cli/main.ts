@@ -1,7 +1,11 @@
-import { Command, CommanderError } from "commander";
-import { EXIT, Failure } from "../errors.js";
-import { packageVersion } from "../package.js";
-import { addCommands } from "./commands.js";
+import { CommanderError, Option as Flag, Command as Parser } from "commander";
+import { EXIT, exitCodeFor, Failure } from "../base/errors.js";
+import { exitAtOnce } from "../base/machine/libc.js";
+import { optionName, parseOptions } from "../base/options.js";
+import { packageVersion } from "../base/package.js";
+import { BENCHMARKS } from "../benchmarks/list.js";
+import { benchmarkCommand } from "./benchmark.js";
+import type { Command } from "./command.js";
 
 const EXAMPLES = `
 Examples:
@@ -11,16 +15,47 @@ Examples:
 
 Exit codes: 0 done, 1 a finding, 2 bad usage or input, 3 the run could not finish, 130 interrupted.`;
 
-async function exitCodeOf(args: readonly string[]): Promise<number> {
+/** Each is loaded only if it is asked for, since some take long to load. */
+const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
+  ...Object.fromEntries(BENCHMARKS.map((each) => [each.name, async () => benchmarkCommand(each)])),
+  reproduce: async () => (await import("./reproduce.js")).reproduce,
+  sweep: async () => (await import("./sweep.js")).sweep,
+  merge: async () => (await import("./merge.js")).merge,
+  report: async () => (await import("./report.js")).report,
+  compare: async () => (await import("./compare.js")).compare,
+  list: async () => (await import("./list.js")).list,
+};
+
+function register(program: Parser, declared: Command, finish: (exitCode: number) => void): void {
+  const { name, summary, options, note, examples, passesOptionsOn = false } = declared;
+  const parser = program.command(name).description(summary).allowUnknownOption(passesOptionsOn);
+  for (const [argument, description] of Object.entries(declared.arguments ?? {}))
+    parser.argument(argument, description);
+  for (const [key, { placeholder, description, heading = "Options:" }] of Object.entries(options)) {
+    const flag = new Flag(`--${optionName(key)} ${placeholder}`.trim(), description)
+      .hideHelp(!description)
+      .helpGroup(heading);
+    if (placeholder) flag.argParser((text, earlier: string[] = []) => [...earlier, text]);
+    parser.addOption(flag.optional ? flag.preset("true") : flag);
+  }
+  const lines = [...(note ? [note, ""] : []), "Examples:", ...examples.map((example) => `  pqbench ${example}`)];
+  if (examples.length > 0) parser.addHelpText("after", `\n${lines.join("\n")}`);
+  parser.action(async () => finish(await declared.run(parseOptions(options, parser.opts()), parser.args)));
+}
+
+async function execute(args: readonly string[]): Promise<number> {
   let exitCode: number = EXIT.done;
-  const program = new Command("pqbench")
+  const program = new Parser("pqbench")
     .description("Benchmarks concurrent priority queues.")
     .version(packageVersion())
     .addHelpText("after", EXAMPLES)
     .exitOverride();
-  addCommands(program, (code) => {
-    exitCode = code;
-  });
+  const asked = Object.entries(COMMANDS).filter(([name]) => name === args[0]);
+  for (const [, load] of asked.length > 0 ? asked : Object.entries(COMMANDS)) {
+    register(program, await load(), (code) => {
+      exitCode = code;
+    });
+  }
   try {
     await program.parseAsync(args, { from: "user" });
     return exitCode;
@@ -29,7 +64,7 @@ async function exitCodeOf(args: readonly string[]): Promise<number> {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
     const failure = Failure.from(error);
     console.error(`error: ${failure.message}`);
-    return failure.exitCode;
+    return exitCodeFor(failure.kind);
   }
 }
 
@@ -41,9 +76,9 @@ export async function main(args: readonly string[]): Promise<never> {
     outputFailed = true;
     console.error(`error: cannot write to standard output: ${error.message}`);
   });
-  const exitCode = await exitCodeOf(args);
+  const exitCode = await execute(args);
   for (const stream of [process.stdout, process.stderr]) await new Promise((flushed) => stream.write("", flushed));
   // After Ctrl-C, workers are still running.
-  if (exitCode === EXIT.interrupted) (await import("../system/libc.js")).exitAtOnce(exitCode);
+  if (exitCode === EXIT.interrupted) exitAtOnce(exitCode);
   process.exit(outputFailed ? EXIT.unfinished : exitCode);
 }

@@ -1,13 +1,15 @@
 import { extname } from "node:path";
-import { distinct } from "../collections.js";
-import { EXIT, usageError } from "../errors.js";
-import { OutputFile, requireDistinct } from "../output/output-file.js";
-import { parseChoice } from "../plan/values.js";
-import { machineCaveats } from "../report/caveats.js";
-import { identifyMachines } from "../report/machines.js";
-import { type ReportFormat, renderReport } from "../report/write.js";
-import type { NamedDocument } from "../result/document.js";
-import { readDocument } from "../result/read.js";
+import { distinct } from "../base/collections.js";
+import { EXIT, usageError } from "../base/errors.js";
+import { single, verbatim } from "../base/options.js";
+import { OutputFile, requireDistinct } from "../base/output-file.js";
+import { parseChoice } from "../base/quantities.js";
+import { identifyMachines } from "../results/charts/machines.js";
+import type { NamedDocument } from "../results/document.js";
+import { readDocument } from "../studies/documents/read.js";
+import { machineCaveats } from "../studies/report/caveats.js";
+import { type ReportFormat, renderReport } from "../studies/report/formats/write.js";
+import { command } from "./command.js";
 
 const FORMATS: Readonly<Record<string, ReportFormat>> = {
   ".html": "html",
@@ -18,22 +20,35 @@ const FORMATS: Readonly<Record<string, ReportFormat>> = {
   ".markdown": "md",
 };
 
-export async function runReport(files: readonly string[], path: string, chosen?: string): Promise<number> {
-  const byName = path === "-" ? "md" : FORMATS[extname(path).toLowerCase()];
-  const format = chosen === undefined ? byName : parseChoice(chosen, "--format", distinct(Object.values(FORMATS)));
-  if (!format) throw usageError(`--out ${path} names no format of a report. End it in .html, .svg, .csv or .md.`);
-  const out = new OutputFile(path, "--out");
-  requireDistinct([out], files);
-  const sources: NamedDocument[] = [];
-  for (const file of new Set(files)) {
-    const source = { name: file === "-" ? "standard input" : file, document: await readDocument(file) };
-    if (JSON.stringify(source.document).includes("\ufffd")) {
-      console.error(`warning: ${source.name} has text that is not UTF-8, shown as \ufffd. Save the file as UTF-8.`);
+export const report = command({
+  name: "report",
+  summary: "turn result documents into a page of charts, or SVG, CSV or Markdown",
+  arguments: { "<results...>": "result documents, as --out writes them; - for standard input" },
+  options: {
+    out: single("<file>", "the report; its extension chooses the format: .html, .svg, .csv or .md", verbatim),
+    format: single("<name>", "html, svg, csv or md, whatever the extension (default for --out -: md)", (text, flag) =>
+      parseChoice(text, flag, distinct(Object.values(FORMATS))),
+    ),
+  },
+  examples: ["report results.json --out report.html", "report throughput.json quality.json --out figures.svg"],
+
+  async run({ out: path, format: chosen }, files) {
+    if (path === undefined) throw usageError("required option '--out <file>' not specified");
+    const format = chosen ?? (path === "-" ? "md" : FORMATS[extname(path).toLowerCase()]);
+    if (!format) throw usageError(`--out ${path} names no format of a report. End it in .html, .svg, .csv or .md.`);
+    const out = new OutputFile(path, "--out");
+    requireDistinct([out], files);
+    const sources: NamedDocument[] = [];
+    for (const file of new Set(files)) {
+      const source = { name: file === "-" ? "standard input" : file, document: await readDocument(file) };
+      if (JSON.stringify(source.document).includes("\ufffd")) {
+        console.error(`warning: ${source.name} has text that is not UTF-8, shown as \ufffd. Save the file as UTF-8.`);
+      }
+      sources.push(source);
     }
-    sources.push(source);
-  }
-  await out.write(await renderReport(sources, format));
-  for (const caveat of machineCaveats(identifyMachines(sources).machines)) console.error(`warning: ${caveat}`);
-  if (!out.isStdout) console.error(`wrote ${path}`);
-  return EXIT.done;
-}
+    await out.write(await renderReport(sources, format));
+    for (const caveat of machineCaveats(identifyMachines(sources).machines)) console.error(`warning: ${caveat}`);
+    if (!out.isStdout) console.error(`wrote ${path}`);
+    return EXIT.done;
+  },
+});

@@ -1,52 +1,75 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { EXIT, systemReason, usageError } from "../errors.js";
-import { renderFindings, tallyVerdicts } from "../output/findings-table.js";
-import { renderTable, wrap } from "../output/format.js";
-import { OutputFile, requireDistinct } from "../output/output-file.js";
-import { type Options, textOption } from "../plan/options.js";
-import { estimateSeconds, roughly } from "../reproduce/estimate.js";
-import type { Setting } from "../reproduce/experiment.js";
-import { chooseExperiments, EXPERIMENTS } from "../reproduce/experiments.js";
-import { combineFindings } from "../reproduce/findings.js";
-import { documentOf, planExperiments, type Reproduction } from "../reproduce/reproduction.js";
-import type { ResultDocument } from "../result/document.js";
-import type { Findings } from "../result/findings.js";
-import { assemble, partsOf } from "../sweep/assemble.js";
-import { Journal } from "../sweep/journal.js";
-import { openAmong } from "../sweep/runner.js";
+import { EXIT, systemReason, usageError } from "../base/errors.js";
+import { single, toggle, under, type Values, verbatim } from "../base/options.js";
+import { OutputFile, requireDistinct } from "../base/output-file.js";
+import type { ResultDocument } from "../results/document.js";
+import type { Findings } from "../results/findings.js";
+import { renderTable, wrap } from "../results/tables/format.js";
+import { estimateSeconds, roughly } from "../studies/reproduce/estimate.js";
+import type { Setting } from "../studies/reproduce/experiment.js";
+import { combineFindings } from "../studies/reproduce/findings.js";
+import { renderFindings, tallyVerdicts } from "../studies/reproduce/findings-table.js";
+import { chooseExperiments, EXPERIMENTS } from "../studies/reproduce/papers/list.js";
+import { documentOf, planExperiments, type Reproduction } from "../studies/reproduce/reproduction.js";
+import { assemble, partsOf } from "../studies/sweep/assemble.js";
+import { Journal } from "../studies/sweep/journal.js";
+import { defaultJobs, openAmong, runPoints } from "../studies/sweep/runner.js";
+import { command, DOCUMENT_OPTIONS } from "./command.js";
+import { JOURNAL_OPTIONS, resume } from "./journalled.js";
 import { Session } from "./session.js";
-import { announceResumption, jobsOption, runnerOf } from "./sweeping.js";
 
 const DEFAULT_FOLDER = "reproduced";
 
-export async function runReproduce(names: readonly string[], options: Options): Promise<number> {
-  const out = textOption(options, "out");
-  if (out && (out.endsWith(".html") || /[/\\]$/.test(out) || existsSync(`${out}/`))) {
+function parseOut(path: string, flag: string): OutputFile {
+  if (path.endsWith(".html") || /[/\\]$/.test(path) || (path !== "" && existsSync(`${path}/`))) {
     throw usageError("--out is for one result document. The report and each experiment's document go to --dir FOLDER.");
   }
-  const session = new Session(options);
-  const setting: Setting = {
-    quick: !!options.quick,
-    cores: session.machine.physicalCores,
-    graph: textOption(options, "graph"),
-  };
+  return new OutputFile(path, flag);
+}
+
+const OPTIONS = {
+  ...under("Running:", {
+    quick: toggle("short runs and small inputs, instead of the papers' own"),
+    graph: single("<file>", "a road graph, instead of a generated stand-in", verbatim),
+    ...JOURNAL_OPTIONS,
+  }),
+  ...under("Output:", {
+    json: DOCUMENT_OPTIONS.json,
+    out: single("<file>", DOCUMENT_OPTIONS.out.description, parseOut),
+    dir: single("<folder>", "where the report and each experiment's document go (default: reproduced)", verbatim),
+  }),
+};
+
+export const reproduce = command({
+  name: "reproduce",
+  summary: "repeat the papers' experiments, and set our figures beside their claims",
+  arguments: { "[experiments...]": "names, a paper's part of them such as mq, or all; without any, they are listed" },
+  options: OPTIONS,
+  examples: ["reproduce", "reproduce all --quick", "reproduce mq-fig10 --graph USA-road-t.USA.gr.gz"],
+  run: runReproduce,
+});
+
+async function runReproduce(options: Values<typeof OPTIONS>, names: readonly string[]): Promise<number> {
+  const session = new Session(options, []);
+  const { machine, warn } = session;
+  const setting: Setting = { quick: !!options.quick, cores: machine.physicalCores, graph: options.graph };
   const experiments = names.length > 0 ? chooseExperiments(names) : EXPERIMENTS;
-  const planned = await planExperiments(experiments, setting, session.machine);
+  const planned = await planExperiments(experiments, setting, machine);
   const points = planned.flatMap(({ points }) => points);
-  const jobs = jobsOption(session, options, points);
+  const { jobs = defaultJobs(machine, points) } = options;
   if (names.length === 0 || options.dryRun) {
     console.log(listing(planned, jobs, options));
     return EXIT.done;
   }
 
-  const folder = makeFolder(textOption(options, "dir") ?? DEFAULT_FOLDER);
+  const folder = makeFolder(options.dir ?? DEFAULT_FOLDER);
   const outputFor = (name: string): OutputFile => new OutputFile(join(folder, name), "--dir");
   const files = planned.map(({ experiment }) => outputFor(`${experiment.name}.json`));
   const report = outputFor("report.html");
   requireDistinct([session.out, report, ...files], setting.graph ? [setting.graph] : []);
   const journal = new Journal(join(folder, "reproduce.progress"), "the papers' experiments", !!options.fresh);
-  announceResumption(points, journal);
+  resume(points, journal);
   const seconds = estimateSeconds(
     openAmong(points, journal).map(({ point }) => point),
     jobs,
@@ -56,9 +79,9 @@ export async function runReproduce(names: readonly string[], options: Options): 
 
   const done: { name: string; document: ResultDocument & { experiment: Findings } }[] = [];
   for (const [index, reproduction] of planned.entries()) {
-    await session.interruptibly((bar) => runnerOf(session, journal, jobs, bar).run(reproduction.points));
+    await session.interruptibly((follow) => runPoints(reproduction.points, { journal, machine, jobs, warn }, follow));
     if (session.interrupted) break;
-    const document = documentOf(reproduction, journal, session.machine);
+    const document = documentOf(reproduction, journal, machine);
     await files[index]?.write(`${JSON.stringify(document)}\n`);
     done.push({ name: `${reproduction.experiment.name}.json`, document });
     session.show(`${renderFindings(document.experiment)}\n`);
@@ -69,13 +92,13 @@ export async function runReproduce(names: readonly string[], options: Options): 
   const { environment, warnings, ...outcome } = assemble(parts.map((part, place) => ({ ...part, place })));
   const experiment = findings.length === 1 ? findings[0] : combineFindings(findings);
   const summary = (): string => `Claims: ${tallyVerdicts(experiment?.claims ?? []) || "none yet"}.`;
-  for (const warning of warnings) session.warn(warning);
+  warn(...warnings);
   const exitCode = await session.publish(outcome, summary, { experiment, ...(environment && { environment }) });
   if (session.interrupted) {
     console.error("The same command goes on from here.");
     return exitCode;
   }
-  await report.write(await (await import("../report/write.js")).renderReport(done, "html"));
+  await report.write(await (await import("../studies/report/formats/write.js")).renderReport(done, "html"));
   journal.release(points);
   console.error(`saved ${join(folder, "report.html")}, and the result documents beside it`);
   return exitCode;
@@ -90,7 +113,7 @@ function makeFolder(path: string): string {
   }
 }
 
-function listing(planned: readonly Reproduction[], jobs: number, options: Options): string {
+function listing(planned: readonly Reproduction[], jobs: number, options: Values<typeof OPTIONS>): string {
   const secondsOf = (some: readonly Reproduction[]): number =>
     estimateSeconds(
       openAmong(some.flatMap(({ points }) => points)).map(({ point }) => point),

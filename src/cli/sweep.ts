@@ -1,74 +1,60 @@
 import { basename, extname } from "node:path";
-import { EXIT, usageError } from "../errors.js";
-import { renderMixed } from "../output/mixed-tables.js";
-import { requireDistinct } from "../output/output-file.js";
-import { renderPlan } from "../output/plan-table.js";
-import { type Options, textOption } from "../plan/options.js";
-import type { NamedDocument, SweepOrigin } from "../result/document.js";
-import { readDocument } from "../result/read.js";
-import { type Assembly, assemble, finishedAmong } from "../sweep/assemble.js";
-import { readSweep } from "../sweep/file.js";
-import { Journal } from "../sweep/journal.js";
-import { mergeShards } from "../sweep/merge.js";
-import { parseShard, planSweep, shardIndexOf, shardText, sweepId } from "../sweep/plan.js";
-import type { OptionKinds } from "../sweep/settings.js";
-import { inspectMachine } from "../system/machine.js";
+import { EXIT } from "../base/errors.js";
+import { inspectMachine } from "../base/machine/machine.js";
+import { pathsIn, single, under } from "../base/options.js";
+import { OutputFile } from "../base/output-file.js";
+import { pointBenchmarkNamed } from "../benchmarks/list.js";
+import { assemble, finishedAmong } from "../studies/sweep/assemble.js";
+import { readSweep } from "../studies/sweep/file.js";
+import { Journal } from "../studies/sweep/journal.js";
+import { parseShard, planSweep, shardIndexOf, shardText, sweepId } from "../studies/sweep/plan.js";
+import { defaultJobs, runPoints } from "../studies/sweep/runner.js";
+import { renderPlan } from "../studies/sweep/tables.js";
+import { command, DOCUMENT_OPTIONS } from "./command.js";
+import { JOURNAL_OPTIONS, publishSweep, resume } from "./journalled.js";
 import { Session } from "./session.js";
-import { announceResumption, jobsOption, runnerOf } from "./sweeping.js";
 
-export async function runSweep(file: string, options: Options, kinds: OptionKinds): Promise<number> {
-  const given = textOption(options, "shard");
-  const shard = given === undefined ? undefined : parseShard(given);
-  const sweep = await readSweep(file, kinds);
-  const all = await planSweep(sweep.runs, inspectMachine());
-  const points = all.filter(({ place }) => !shard || shardIndexOf(place, shard.count) === shard.index);
-  if (options.dryRun) {
-    const listed = points.map(({ point, tag }) => ({ ...point, tag }));
-    console.log(options.json ? JSON.stringify({ points: listed }, null, 2) : renderPlan(listed));
-    return EXIT.done;
-  }
+export const sweep = command({
+  name: "sweep",
+  summary: "run your own experiment from a file; it resumes if it was stopped",
+  arguments: { "<file>": "JSON or YAML: a benchmark and its options, or several under runs" },
+  options: {
+    ...under("Running:", {
+      shard: single("<i/n>", "run only the ith of n parts, counting from 1", parseShard),
+      ...JOURNAL_OPTIONS,
+    }),
+    ...DOCUMENT_OPTIONS,
+  },
+  note: "A sweep file:\n  benchmark: throughput\n  queue: [multiqueue, klsm]\n  threads: [1, 2]\n\nWithout --out, the results of NAME.yaml go to NAME.results.json.",
+  examples: ["sweep scaling.yaml", "sweep scaling.yaml --shard 2/8 --out shard-2.json"],
 
-  const stem = file === "-" ? "sweep" : basename(file, extname(file));
-  const byDefault = `${stem}.${shard ? `shard-${shard.index}-of-${shard.count}` : "results"}.json`;
-  const session = new Session({ ...options, out: options.out ?? byDefault });
-  const { out } = session;
-  const inputs = sweep.runs.flatMap(({ options }) => [options.graph, options.instance].filter(Boolean).map(String));
-  requireDistinct([out], [file, ...inputs]);
-  const jobs = jobsOption(session, options, points);
-  const journal = new Journal(
-    `${!out || out.isStream ? byDefault : out.target}.progress`,
-    shardText(shard),
-    !!options.fresh,
-  );
-  announceResumption(points, journal);
-  await session.interruptibly((bar) => runnerOf(session, journal, jobs, bar).run(points));
+  async run(values, [file = ""]) {
+    const { shard } = values;
+    const { name, runs, content } = await readSweep(file);
+    const all = await planSweep(runs, inspectMachine());
+    const points = all.filter(({ place }) => !shard || shardIndexOf(place, shard.count) === shard.index);
+    if (values.dryRun) {
+      const listed = points.map(({ point, tag }) => ({ ...point, tag }));
+      console.log(values.json ? JSON.stringify({ points: listed }, null, 2) : renderPlan(listed));
+      return EXIT.done;
+    }
 
-  const origin = { name: sweep.name, id: sweepId(sweep.content, all), points: all.length, shard };
-  const exitCode = await publish(session, assemble(finishedAmong(points, journal)), origin);
-  if (session.interrupted) console.error("The same command goes on from here.");
-  else journal.discard();
-  if (options.out === undefined && !session.interrupted) console.error(`saved ${byDefault}`);
-  return exitCode;
-}
+    const stem = file === "-" ? "sweep" : basename(file, extname(file));
+    const byDefault = `${stem}.${shard ? `shard-${shard.index}-of-${shard.count}` : "results"}.json`;
+    const { out = new OutputFile(byDefault, "--out") } = values;
+    const inputs = runs.flatMap(({ benchmark, options }) => pathsIn(pointBenchmarkNamed(benchmark).options, options));
+    const session = new Session({ ...values, out }, [file, ...inputs]);
+    const { machine, warn } = session;
+    const { jobs = defaultJobs(machine, points) } = values;
+    const journal = new Journal(`${out.isStream ? byDefault : out.target}.progress`, shardText(shard), !!values.fresh);
+    resume(points, journal);
+    await session.interruptibly((follow) => runPoints(points, { journal, machine, jobs, warn }, follow));
 
-export async function runMerge(files: readonly string[], options: Options): Promise<number> {
-  const session = new Session(options);
-  requireDistinct([session.out], files);
-  const shards: NamedDocument[] = [];
-  for (const name of files) shards.push({ name, document: await readDocument(name) });
-  const { gap, origin, ...merged } = mergeShards(shards);
-  if (gap !== undefined && !options.partial) throw usageError(`${gap}. Run the rest, or add --partial.`);
-  if (gap !== undefined) session.warn(gap);
-  const { name, id, points } = origin;
-  return publish(session, merged, { name, id, points }, gap !== undefined);
-}
-
-function publish(session: Session, assembly: Assembly, origin: Omit<SweepOrigin, "places">, hasGaps = false) {
-  const { places, environment, warnings } = assembly;
-  for (const warning of warnings) session.warn(warning);
-  return session.publish(assembly, renderMixed, {
-    ...(environment && { environment }),
-    ...(hasGaps && { interrupted: true }),
-    sweep: { ...origin, places },
-  });
-}
+    const origin = { name, id: sweepId(content, all), points: all.length, shard };
+    const exitCode = await publishSweep(session, assemble(finishedAmong(points, journal)), origin);
+    if (session.interrupted) console.error("The same command goes on from here.");
+    else journal.discard();
+    if (!values.out && !session.interrupted) console.error(`saved ${byDefault}`);
+    return exitCode;
+  },
+});

@@ -1,6 +1,6 @@
-import { usageError } from "../errors.js";
-import { LIMITS } from "../plan/limits.js";
-import { parseChoice, parseCount, parseReal } from "../plan/values.js";
+import { usageError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import { parseChoice, parseCount, parseReal } from "../base/quantities.js";
 
 export interface Generator {
   readonly parameters: Readonly<

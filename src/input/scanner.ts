@@ -1,4 +1,4 @@
-import { type Failure, usageError } from "../errors.js";
+import { type Failure, usageError } from "../base/errors.js";
 
 const TAB = 0x09;
 const LF = 0x0a;

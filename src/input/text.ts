@@ -3,7 +3,7 @@
 import { createReadStream } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { Failure, systemReason, usageError } from "../errors.js";
+import { Failure, systemReason, usageError } from "../base/errors.js";
 import { Scanner } from "./scanner.js";
 
 const CHUNK_BYTES = 2 ** 20;

@@ -1,4 +1,4 @@
-import { createMemory, PAGE_BYTES } from "../kernel/memory.js";
+import { createMemory, PAGE_BYTES } from "../engine/wasm/memory.js";
 import { instantiateLibrary, type QueueState } from "./kernel.js";
 import { layoutOf } from "./layout.js";
 import { moduleOf } from "./modules.js";

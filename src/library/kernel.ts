@@ -1,4 +1,4 @@
-import { instantiate, type Kernel } from "../kernel/instance.js";
+import { instantiate, type Kernel } from "../engine/wasm/instance.js";
 import type { SharedQueue } from "./types.js";
 
 /** The exports of workloads/library.ts. Booleans arrive as 0 or 1, and addresses as signed numbers. */

@@ -1,16 +1,17 @@
+import { LIMITS } from "../base/limits.js";
 import { PRIORITY_QUEUES } from "../catalog/priority-queues.js";
-import type { Parameter, ParameterValue, Params } from "../catalog/types.js";
-import { LIMITS } from "../plan/limits.js";
+import type { Parameter, ParameterValue, Params, PriorityQueueEntry } from "../catalog/types.js";
 import { checkedInteger, checkedRecord, shown } from "./checks.js";
 import type { SharedQueue } from "./types.js";
 
 /** The arguments of `createQueue`, checked, and with a value for every parameter. */
 export interface Settings extends SharedQueue {
+  readonly entry: PriorityQueueEntry;
   readonly params: Params;
 }
 
 export function checkedSettings(name: SharedQueue["name"], options: unknown): Settings {
-  const entry = PRIORITY_QUEUES.find((queue) => queue.name === name);
+  const entry: PriorityQueueEntry | undefined = PRIORITY_QUEUES.find((queue) => queue.name === name);
   if (!entry) {
     const names = PRIORITY_QUEUES.map((queue) => queue.name).join(", ");
     throw new RangeError(`${shown(name)} is not a priority queue. Choose from ${names}.`);
@@ -27,7 +28,7 @@ export function checkedSettings(name: SharedQueue["name"], options: unknown): Se
   const conflict = entry.conflict?.(params);
   // The catalog names parameters as options of the command line.
   if (conflict) throw new RangeError(conflict.replaceAll("--", "params."));
-  return { name, threads, capacity, params };
+  return { name, entry, threads, capacity, params };
 }
 
 function checkedValue(parameter: Parameter, value: unknown): ParameterValue {

@@ -1,35 +1,19 @@
-// The package's public types. This file imports nothing, so that users need no other declarations.
+// The package's public types. They rest on the catalog's alone, so that users need no other declarations.
 
-type NoParams = Record<string, never>;
+import type { PRIORITY_QUEUES } from "../catalog/priority-queues.js";
+
+type Entry = (typeof PRIORITY_QUEUES)[number];
+type ValueOf<One> = One extends { choices: readonly (infer Choice)[] }
+  ? Choice
+  : One extends { type: "flag" }
+    ? boolean
+    : number;
+type ParamsOf<One extends { name: string }> = [One] extends [never]
+  ? Record<string, never>
+  : { [Each in One as Each["name"]]?: ValueOf<Each> };
 
 /** Each queue's parameters. `pqbench list` shows their meanings, ranges and defaults. */
-interface QueueParams {
-  globallock: { arity?: number };
-  multiqueue: {
-    c?: number;
-    stickiness?: number;
-    stick?: "pair" | "collapse" | "shared";
-    buffer?: number;
-    heap?: "dary" | "merging";
-    arity?: number;
-    insertPolicy?: "random" | "half";
-    deletePolicy?: "random" | "half" | "exact";
-    balance?: boolean;
-  };
-  lsm: NoParams;
-  dlsm: NoParams;
-  slsm: { k?: number };
-  klsm: { k?: number };
-  hunt: NoParams;
-  "lazy-skiplist": NoParams;
-  "lotan-shavit": NoParams;
-  linden: { offset?: number };
-  spraylist: { sprayHeight?: number; sprayJump?: number; sprayDescent?: number };
-  capq: { insertBuffer?: number; nodeSize?: number };
-  "centralized-k": { k?: number };
-  "hybrid-k": { k?: number };
-  smq: { stealSize?: number; stealOneIn?: number; arity?: number };
-}
+type QueueParams = { [Each in Entry as Each["name"]]: ParamsOf<Each["parameters"][number]> };
 
 export type QueueName = keyof QueueParams;
 

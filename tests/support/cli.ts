@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { cpSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { packagePath } from "../../src/package.js";
+import { packagePath } from "../../src/base/package.js";
 import { scratchFolder } from "./files.js";
 
 /** Starts the real command. `args` is a list, or a string to split at spaces. */

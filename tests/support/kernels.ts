@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
+import { packagePath } from "../../src/base/package.js";
 import { defaultParams, findQueue, queueSpec } from "../../src/catalog/lookup.js";
 import { QUEUES } from "../../src/catalog/queues.js";
-import { compileKernel, queueSource } from "../../src/kernel/compile.js";
-import { instantiate } from "../../src/kernel/instance.js";
-import { createMemory, PAGE_BYTES } from "../../src/kernel/memory.js";
-import { loadModule } from "../../src/kernel/modules.js";
-import { packagePath } from "../../src/package.js";
+import { compileKernel, queueSource } from "../../src/engine/wasm/compile.js";
+import { instantiate } from "../../src/engine/wasm/instance.js";
+import { createMemory, PAGE_BYTES } from "../../src/engine/wasm/memory.js";
+import { loadModule } from "../../src/engine/wasm/modules.js";
 
 const memory = createMemory(2 ** 32, { shared: true });
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { packagePath } from "../../src/package.js";
+import { packagePath } from "../../src/base/package.js";
 import { scratchFile } from "./files.js";
 
 export const SCRIPT_EXAMPLE = packagePath("examples/plugins/locked-heap.mjs");

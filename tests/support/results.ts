@@ -1,6 +1,6 @@
 // Results as the reader returns them, with the samples that a comparison looks at.
 
-import { summarize } from "../../src/statistics/summary.js";
+import { summarize } from "../../src/results/statistics/summary.js";
 import { documentWith, ENVIRONMENT, ranked, timed } from "./documents.js";
 
 const KLSM = { params: { k: 256 }, labels: [] };

@@ -11,7 +11,7 @@ export class Arc {
   }
 }
 
-/** Adjacency arrays, as src/graph/graph.ts lays them out, and a 64-bit distance per node, all ones if unreached. */
+/** Adjacency arrays, as src/input/graph/graph.ts lays them out, and a 64-bit distance per node, all ones if unreached. */
 @unmanaged
 export class Graph {
   constructor(

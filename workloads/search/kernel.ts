@@ -1,4 +1,4 @@
-// A queue module's exports for searches. `SearchExports` in src/search/exports.ts is the host's view.
+// A queue module's exports for searches. `SearchExports` in src/benchmarks/shared/search/program.ts is the host's view.
 
 import { Depot, Pool } from "../../queues/common/pool";
 import { Slice } from "../../queues/common/slice";

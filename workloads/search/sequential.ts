@@ -1,4 +1,4 @@
-// The module of sequential baselines. `SequentialExports` in src/search/exports.ts is the host's view.
+// The module of sequential baselines.
 // Each function works in the memory below `arenaEnd`, and returns how many nodes it has processed.
 
 import { Arena } from "../../queues/common/arena";

@@ -1,0 +1,61 @@
+// The numbers that host and kernels agree on. The kernels import this file too, so it has to be valid AssemblyScript.
+
+/** The order of one thread's operations. */
+export enum Mix {
+  Inserts = 0,
+  Deletes = 1,
+  Random = 2,
+  Alternating = 3,
+  /** A delete, then an insert whose key starts from the deleted one. */
+  Monotonic = 4,
+}
+
+/** How a virtual thread's turn has ended. */
+export enum Status {
+  Failed = 0,
+  Succeeded = 1,
+  Suspended = 2,
+  SuspendedBeforeSwap = 3,
+}
+
+/** What a kernel reports to `verify`. */
+export enum Event {
+  Load = 0,
+  Store = 1,
+  Add = 2,
+  Exchange = 3,
+  Swapped = 4,
+  NotSwapped = 5,
+  Wait = 6,
+  PlainRead = 7,
+  PlainWrite = 8,
+  Allocated = 9,
+  Freed = 10,
+  /** Freed, but readers may still look, because a version stamp will tell them. */
+  FreedVersioned = 11,
+  ReliedOn = 12,
+}
+
+/** The kind of a log record. */
+export enum Kind {
+  /** Marks the unused rest of a chunk. */
+  End = 0,
+  Insert = 1,
+  Delete = 2,
+  FailedDelete = 3,
+  /** The host's mark on an insert that it has passed on. */
+  Merged = 4,
+  /** Only in the stepped build: the insert of this value has returned, or was refused. */
+  InsertReturned = 5,
+  InsertRefused = 6,
+}
+
+export const RECORD_BYTES = 16;
+export const CHUNK_RECORDS = 1024;
+
+/** The most operations in one call to a workload, and so the most latency samples that it leaves. */
+export const LONGEST_BATCH = 1024;
+
+/** In the library: the most room that a thread claims ahead, and how many inserts it reports at a time. */
+export const MOST_CREDITS = 64;
+export const INSERT_BATCH = 256;

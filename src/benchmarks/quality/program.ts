@@ -1,0 +1,62 @@
+import { Failure } from "../../base/errors.js";
+import type { Program } from "../../engine/ways/program.js";
+import { portable } from "../../engine/workers/portable.js";
+import type { Replay } from "../shared/ranks/replayer.js";
+import { QualitySink } from "../shared/ranks/sink.js";
+import { Participant, type Routine } from "../shared/workload/participant.js";
+import { joinReports, runPhases, type ThreadReport } from "../shared/workload/real-thread.js";
+import { simulate } from "../shared/workload/simulation.js";
+import { expectedSize } from "../shared/workload/workloads.js";
+import { type LogRegion, mergeLog, reserveLog, touchLog } from "./thread-log.js";
+
+export interface Logging {
+  readonly logPath?: string;
+  readonly stallSteps?: number;
+  readonly deleteLimit: number;
+  readonly expectedRecords: number;
+
+  /** The largest rank error that the queue may show when no operations overlap. */
+  readonly bound: number;
+}
+
+const program: Program<Routine & Logging, Replay, { log: LogRegion; clockOrigin: bigint }, ThreadReport> = {
+  real: {
+    open(stage, input) {
+      const log = reserveLog(stage.memory, input.expectedRecords, stage.setup.threads);
+      stage.create(log.start, expectedSize(input.phases));
+      return { log, clockOrigin: process.hrtime.bigint() };
+    },
+
+    run(stage, input, { log, clockOrigin }, thread) {
+      const participant = new Participant(stage, input, thread.id, clockOrigin);
+      const { exports } = participant;
+      touchLog(stage.memory, log, thread.id, stage.setup.threads);
+      exports.openLog(log.start, log.chunkCount);
+      const report = runPhases(stage, input, thread, participant, {
+        prefill: exports.runStamped,
+        measured: exports.runStamped,
+      });
+      exports.closeLog();
+      return report;
+    },
+
+    close(stage, { deleteLimit, logPath }, { log }, reports) {
+      joinReports(reports);
+      const sink = new QualitySink(2 * deleteLimit, logPath);
+      mergeLog(stage.memory, log, deleteLimit, sink);
+      return sink.finish();
+    },
+  },
+
+  virtual(stage, input, turns) {
+    const replay = simulate(stage, input, turns);
+    // When operations do not overlap, the replay is exact, so a queue's bound must hold in it.
+    if (turns.overlaps || replay.rankError.max <= input.bound) return replay;
+    throw new Failure(
+      "violation",
+      `rank error reached ${replay.rankError.max}, but the queue's bound is ${input.bound}`,
+    );
+  },
+};
+
+export const LOGGING = portable(import.meta.url, program);

@@ -1,0 +1,73 @@
+// Why a point on real threads should not be read as one from dedicated, equal cores.
+
+import { countOf } from "../../base/machine/cpus.js";
+import type { Machine } from "../../base/machine/machine.js";
+import { cpusFor } from "../../base/machine/pinning.js";
+import { optimizesEagerly } from "../../base/machine/restart.js";
+import type { Conditions } from "../../base/machine/seat.js";
+import type { Label } from "../../results/document.js";
+import { counted } from "../../results/tables/format.js";
+import type { Point } from "./plan.js";
+
+/** Shares of the measured time. Below `leastSeconds`, a delay is what any idle machine causes now and then. */
+const NOTABLE = { waited: 0.1, throttled: 0.01, leastSeconds: 0.02 };
+
+export interface Caveat {
+  readonly label: Label;
+
+  /** Absent if the user has asked for it. */
+  readonly warning?: string;
+}
+
+/** Without any `runs`, these are the caveats that are known beforehand. `turns` says what taking turns does. */
+export function caveatsOf(point: Point, machine: Machine, runs: readonly Conditions[], turns: string): Caveat[] {
+  if (point.mode === "simulated") return [{ label: "simulated" }];
+  const { threads, config } = point;
+  const { cpus, cpuQuota = Infinity } = machine;
+  const isPinned = config.pin !== "none" && runs.every(({ pinned }) => pinned);
+  // Left to itself, the system also fills the cores before their siblings.
+  const used = cpusFor(cpus, threads, isPinned ? config.pin : "compact");
+  const cores = Math.min(machine.cores, countOf("id", used) || Infinity);
+  const physical = countOf("core", used);
+  const shareOf = (key: "waitedSeconds" | "throttledSeconds"): number => {
+    const [lost = 0, whole = 0] = [key, "seconds" as const].map((of) => runs.reduce((sum, run) => sum + run[of], 0));
+    return lost < NOTABLE.leastSeconds ? 0 : lost / whole;
+  };
+  const quota = `a CPU quota of ${Number(cpuQuota.toFixed(2))}`;
+  const isThrottled = threads > cpuQuota || shareOf("throttledSeconds") > NOTABLE.throttled;
+
+  const caveats: Caveat[] = [];
+  const add = (label: Label, warning?: string): number => caveats.push({ label, warning });
+  if (threads > cores) add("oversubscribed", `${threads} threads on ${counted(cores, "core")}: ${turns}`);
+  if (config.pin === "none") add("unpinned");
+  else if (!isPinned) add("unpinned", "threads could not be pinned to CPUs, so expect more noise");
+  if (countOf("id", used) > physical) {
+    const wayOut = physical < machine.physicalCores ? "Choose another --pin." : `Try --threads ${physical}.`;
+    add("smt", `${threads} threads share ${counted(physical, "physical core")}, which slows each. ${wayOut}`);
+  }
+  if (used.some(({ isSlow }) => isSlow)) {
+    add("slow-cores", "some threads run on this machine's slower cores. Use fewer --threads, or choose with --pin.");
+  }
+  if (isThrottled) {
+    const cause = threads > cpuQuota ? `is too little for ${counted(threads, "thread")}` : "ran out during the run";
+    add("throttled", `${quota} ${cause}, so the system stops them at times. Raise the quota, or use fewer --threads.`);
+  } else if (threads <= cores && shareOf("waitedSeconds") > NOTABLE.waited) {
+    add(
+      "disturbed",
+      "threads waited for their cores for over a tenth of the time: something else ran there. Stop it, or choose free CPUs with --pin.",
+    );
+  }
+  return caveats;
+}
+
+export function forewarningsOf(point: Point, machine: Machine, turns: string): string[] {
+  const mebibytes = Math.round(machine.totalMemoryBytes / 2 ** 20);
+  return [
+    ...caveatsOf(point, machine, [], turns).map(({ warning }) => warning),
+    point.mode === "threads" &&
+      !optimizesEagerly() &&
+      "this Node cannot optimize kernels before they run, so short runs may be slow. Try another version.",
+    point.config.memoryBytes > machine.totalMemoryBytes &&
+      `--memory is more than the ${mebibytes}MiB that this process can have, so a run that fills it gets killed. Lower it.`,
+  ].filter((warning) => typeof warning === "string");
+}

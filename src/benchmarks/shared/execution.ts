@@ -1,0 +1,155 @@
+// Measures the points of a plan.
+
+import { distinct } from "../../base/collections.js";
+import { Failure } from "../../base/errors.js";
+import { createGauge, type Gauge } from "../../base/gauge.js";
+import type { Machine } from "../../base/machine/machine.js";
+import { cpusFor } from "../../base/machine/pinning.js";
+import type { Conditions } from "../../base/machine/seat.js";
+import { formatCpuList } from "../../base/machine/sysfs.js";
+import type { Options, Values } from "../../base/options.js";
+import { sourceOf } from "../../engine/sources/registry.js";
+import { Crew } from "../../engine/workers/crew.js";
+import type { Result } from "../../results/document.js";
+import { failedPoint, type Outcome } from "../../results/outcome.js";
+import { describeSubject } from "../../results/tables/subjects.js";
+import type { Benchmark, Follow, Job } from "./benchmark.js";
+import { caveatsOf, forewarningsOf } from "./caveats.js";
+import type { BaseConfig, MachineDefaults } from "./options.js";
+import type { Plan, PlannedPoint, Point } from "./plan.js";
+
+/** One repetition of a point. */
+export interface Repetition<Config> extends PlannedPoint<Config> {
+  readonly crew: Crew;
+  readonly number: number;
+  readonly gauge: Gauge;
+}
+
+export interface Sample {
+  /** Absent from a simulation. */
+  readonly conditions?: Conditions;
+}
+
+/** What is particular to one kind of measurement. */
+export interface Measurer<Config = BaseConfig, OneSample extends Sample = Sample> {
+  /** What more threads than cores do to it. */
+  readonly oversubscription: string;
+
+  /** Reads a point's input, and gives its digest. It runs before any point is measured, and its failure ends the command. */
+  load?(crew: Crew, point: Point<Config>): Promise<string>;
+
+  /** Comes before each repetition, and keeps to the timeout by itself. */
+  prepare?(repetition: Repetition<Config>): Promise<void>;
+  measure(repetition: Repetition<Config>): Promise<OneSample>;
+  summarize(point: Point<Config>, samples: readonly OneSample[]): { metrics: unknown; warnings: string[] };
+}
+
+interface Progress extends PlannedPoint {
+  readonly samples: Sample[];
+  failure?: Failure;
+  inputDigest?: string;
+}
+
+export class Execution implements Job {
+  private readonly points: Progress[];
+  private readonly runnable: Progress[];
+
+  /** `settled` is told of each point as soon as nothing is left to do for it. */
+  constructor(
+    plan: Plan,
+    private readonly measurer: Measurer,
+    private readonly machine: Machine,
+    private readonly settled?: (outcome: Outcome) => void,
+  ) {
+    this.points = plan.map((planned) => ({ ...planned, samples: [] }));
+    this.runnable = this.points.filter(({ obstacle }) => obstacle === undefined);
+  }
+
+  /** Takes the points in turn, one repetition each, so that a drift in speed hits all alike. */
+  async run(follow?: Follow): Promise<void> {
+    const { runnable, measurer } = this;
+    const crew = new Crew(this.machine);
+    const settle = (progress: Progress): void => this.settled?.(this.outcomeOf([progress]));
+    for (const progress of this.points) if (progress.obstacle !== undefined) settle(progress);
+    for (const progress of runnable) progress.inputDigest = await measurer.load?.(crew, progress.point);
+    const total = repetitionsIn(runnable);
+    for (let number = 0, started = 0; started < total; number++) {
+      for (const progress of runnable.filter(({ point }) => number < point.config.reps)) {
+        const { point, timeoutSeconds, samples } = progress;
+        const repetition = { ...progress, crew, number, gauge: createGauge() };
+        const behind = started++;
+        follow?.(describeSubject(point, [point]), () => (behind + Math.min(1, repetition.gauge[0] ?? 0)) / total);
+        if (progress.failure) continue;
+        try {
+          await measurer.prepare?.(repetition);
+          samples.push(await crew.within(timeoutSeconds, "a repetition", () => measurer.measure(repetition)));
+        } catch (error) {
+          progress.failure = Failure.from(error);
+        }
+        if (progress.failure || samples.length === point.config.reps) settle(progress);
+      }
+    }
+    await crew.dismiss();
+    crew.releaseMemory();
+  }
+
+  get warnings(): string[] {
+    return this.runnable.flatMap(({ point }) => forewarningsOf(point, this.machine, this.measurer.oversubscription));
+  }
+
+  get outcome(): Outcome {
+    return this.outcomeOf(this.points);
+  }
+
+  private outcomeOf(points: readonly Progress[]): Outcome {
+    const outcome: Outcome = { results: [], unmeasured: [] };
+    for (const { point: planned, inputDigest, named, obstacle, failure, samples } of points) {
+      const point = { ...planned, ...(inputDigest && { inputDigest }) };
+      if (obstacle !== undefined) outcome.unmeasured.push({ ...point, status: "skipped", reason: obstacle });
+      else if (failure) outcome.unmeasured.push(failedPoint(point, failure, named));
+      else if (samples.length > 0) outcome.results.push(this.resultOf(point, samples));
+    }
+    return outcome;
+  }
+
+  private resultOf(point: Point, samples: readonly Sample[]): Result {
+    const { threads, config } = point;
+    const { metrics, warnings } = this.measurer.summarize(point, samples);
+    if (samples.length < config.reps)
+      warnings.push(`interrupted after ${samples.length} of ${config.reps} repetitions`);
+    const runs = samples.flatMap(({ conditions }) => conditions ?? []);
+    const caveats = caveatsOf(point, this.machine, runs, this.measurer.oversubscription);
+    const isPinned = samples.every(({ conditions }) => conditions?.pinned);
+    const cpus = isPinned ? cpusFor(this.machine.cpus, threads, config.pin).map(({ id }) => id) : [];
+    return {
+      ...point,
+      ...(cpus.length > 0 && { pinnedTo: formatCpuList(distinct(cpus)) }),
+      metrics,
+      labels: [...caveats.map(({ label }) => label), ...(runs.length > 0 ? (sourceOf(point).labels ?? []) : [])],
+      warnings: [...caveats.flatMap(({ warning }) => warning ?? []), ...warnings],
+    };
+  }
+}
+
+export function repetitionsIn(plan: Plan): number {
+  return plan.reduce((sum, { point, obstacle }) => sum + (obstacle === undefined ? point.config.reps : 0), 0);
+}
+
+/** A benchmark that has points. Only these can be swept. */
+export interface PointBenchmark<Of extends Options = Options, Config = BaseConfig> extends Benchmark<Of> {
+  plan(values: Values<Of>, machine: MachineDefaults): Promise<Plan<Config>>;
+
+  /** A sweep has no values to give, since each of its points has its own. */
+  measurer(values: Values<Of>): Measurer<Config>;
+}
+
+export function pointBenchmark<Of extends Options, Config extends BaseConfig>(
+  declared: Omit<PointBenchmark<Of, Config>, "start">,
+): PointBenchmark {
+  const points = declared as unknown as PointBenchmark;
+  return {
+    ...points,
+    start: async (values, machine) =>
+      new Execution(await points.plan(values, machine), points.measurer(values), machine),
+  };
+}

@@ -1,0 +1,176 @@
+// Runs an application's problems on any queue, each beside its sequential baseline.
+
+import { Failure } from "../../../base/errors.js";
+import { createGauge } from "../../../base/gauge.js";
+import { jointConditions, type Seat, seatsFor } from "../../../base/machine/seat.js";
+import { sourceOf } from "../../../engine/sources/registry.js";
+import { run, wayOf } from "../../../engine/ways/run.js";
+import type { Crew } from "../../../engine/workers/crew.js";
+import { summarize } from "../../../results/statistics/summary.js";
+import type { Measurer, Repetition, Sample } from "../execution.js";
+import type { BaseConfig } from "../options.js";
+import type { Point } from "../plan.js";
+import { runWorkload } from "../workload/repetition.js";
+import { SIMULATION_ALONE } from "../workload/simulation.js";
+import type { Mismatch, Problem } from "./problem.js";
+import { type Baseline, SEARCH, SOLVE, type Work } from "./program.js";
+import type { SearchMetrics } from "./view.js";
+
+/** Without `--timeout`: for a sequential search or a named queue's runaway, and for a runaway that `all` brought in. */
+const PATIENCE_SECONDS = { named: 600, unnamed: 5 };
+
+const OUT_OF_MEMORY =
+  "outgrew its memory or the queue's capacity. Try a smaller input, a queue with a stricter order or, if it has one, a larger --capacity. --memory goes up to 4GiB.";
+
+/** What is particular to one application. */
+export interface Application<Config, Input extends { readonly digest: string }> {
+  /** What of a point's configuration says which input it has. */
+  requestOf(config: Config): object;
+  load(crew: Crew, config: Config): Promise<Input>;
+
+  /** Throws if the point does not fit its input. Once the answer is known, it may shape the parallel search. */
+  problemOf(input: Input, config: Config, answer?: Uint32Array): Problem;
+  capacityFor(input: Input): number;
+  explain(input: Input, mismatch: Mismatch): string;
+  describe(input: Input, answer: Uint32Array): { metrics: object; warnings: string[] };
+}
+
+interface SearchSample extends Work, Sample {
+  readonly sequential: Work;
+  readonly answer: Uint32Array;
+}
+
+async function explainingLimits<Value>(subject: string, work: Promise<Value>): Promise<Value> {
+  try {
+    return await work;
+  } catch (error) {
+    throw error instanceof Failure && error.kind === "limit"
+      ? new Failure("limit", `${subject} ${OUT_OF_MEMORY}`)
+      : error;
+  }
+}
+
+/** A search takes values for nodes and addresses, so a plug-in must first show that it returns what it was given. */
+async function screen(repetition: Repetition<BaseConfig>): Promise<void> {
+  const { point } = repetition;
+  const config = {
+    ...point.config,
+    interleave: "operations",
+    workload: "uniform",
+    keys: "uniform",
+    prefill: 100,
+    deletes: 2000,
+  } as const;
+  await runWorkload(
+    { ...repetition, point: { ...point, config }, number: -1, gauge: createGauge() },
+    SIMULATION_ALONE,
+    {},
+  );
+}
+
+export class SearchMeasurer<Config extends BaseConfig, Input extends { readonly digest: string }>
+  implements Measurer<Config, SearchSample>
+{
+  readonly oversubscription =
+    "they take turns, so time and extra work mostly reflect the OS scheduler. Try --simulate.";
+  private readonly inputs = new Map<string, Input>();
+
+  /** A failure is remembered too. */
+  private readonly baselines = new Map<string, Promise<Baseline>>();
+
+  constructor(private readonly application: Application<Config, Input>) {}
+
+  async load(crew: Crew, { config }: Point<Config>): Promise<string> {
+    const input = this.inputFor(config) ?? (await this.application.load(crew, config));
+    this.inputs.set(this.keyOf(config), input);
+    this.application.problemOf(input, config);
+    return input.digest;
+  }
+
+  async prepare(repetition: Repetition<Config>): Promise<void> {
+    await this.baselinesOf(repetition);
+  }
+
+  async measure(repetition: Repetition<Config>): Promise<SearchSample> {
+    const { application } = this;
+    const { crew, point, number, gauge, named, timeoutSeconds } = repetition;
+    const input = this.inputFor(point.config);
+    const [reference, sequential] = await this.baselinesOf(repetition);
+    if (sourceOf(point).plugin && number === 0) await explainingLimits("the search", screen(repetition));
+    const problem = application.problemOf(input, point.config, reference.answer);
+    const runawaySeconds = timeoutSeconds === undefined ? PATIENCE_SECONDS[named ? "named" : "unnamed"] : Infinity;
+    const request = {
+      program: SEARCH,
+      input: { problem, reference, runawaySeconds },
+      seed: [point.config.seed, number],
+      gauge,
+      isSearch: true,
+      capacity: application.capacityFor(input),
+    };
+    const { mismatch, conditions, ...work } = await explainingLimits("the search", run(crew, point, request));
+    if (mismatch) throw new Failure("violation", application.explain(input, mismatch));
+    // A disturbed baseline spoils the speed-up just as much.
+    return {
+      ...work,
+      sequential,
+      answer: reference.answer,
+      conditions: conditions && jointConditions([conditions, sequential.conditions]),
+    };
+  }
+
+  summarize(
+    { config }: Point<Config>,
+    samples: readonly SearchSample[],
+  ): { metrics: SearchMetrics; warnings: string[] } {
+    const { sequential, answer, conditions } = samples[0] as SearchSample;
+    const { metrics, warnings } = this.application.describe(this.inputFor(config), answer);
+    const over = (of: (sample: SearchSample) => number) => summarize(samples.map(of));
+    const timing = (of: (sample: SearchSample) => number) => (conditions ? over(of) : null);
+    const processedNodes = Math.round(over(({ processed }) => processed).mean);
+    return {
+      metrics: {
+        seconds: timing(({ seconds }) => seconds),
+        sequentialSeconds: timing(({ sequential }) => sequential.seconds),
+        speedUp: timing(({ seconds, sequential }) => sequential.seconds / seconds),
+        processedNodes,
+        processedSamples: samples.map(({ processed }) => processed),
+        sequentialNodes: sequential.processed,
+        extraNodes: processedNodes - sequential.processed,
+        discardedNodes: Math.round(over(({ discarded }) => discarded).mean),
+        ...metrics,
+      },
+      warnings,
+    };
+  }
+
+  private keyOf(config: Config): string {
+    return JSON.stringify(this.application.requestOf(config));
+  }
+
+  private inputFor(config: Config): Input {
+    return this.inputs.get(this.keyOf(config)) as Input;
+  }
+
+  /** The run that gives the answer, and the one that is timed. All queues' repetitions of one number share that. */
+  private async baselinesOf({
+    crew,
+    point: { config },
+    number,
+    timeoutSeconds = PATIENCE_SECONDS.named,
+  }: Repetition<Config>): Promise<[Baseline, Baseline]> {
+    const problem = this.application.problemOf(this.inputFor(config), config);
+    const once = (timing?: unknown): Promise<Baseline> => {
+      const key = JSON.stringify([this.keyOf(config), problem.solve, timeoutSeconds, config.memoryBytes, timing]);
+      const solve = (): Promise<Baseline> => {
+        const seat = seatsFor(crew.machine, 1, config.pin)[0] as Seat;
+        const task = { problem, memory: crew.freshMemory(config), seat, keepsAnswer: !timing };
+        return explainingLimits("the sequential search", crew.runOne(SOLVE, task));
+      };
+      const baseline = this.baselines.get(key) ?? crew.within(timeoutSeconds, "the sequential search", solve);
+      this.baselines.set(key, baseline);
+      return baseline;
+    };
+    const reference = await once();
+    return [reference, wayOf(config).isSimulated ? reference : await once([number, config.pages, config.pin])];
+  }
+}

@@ -1,0 +1,173 @@
+// The parts of a search that run on workers.
+
+import { Failure } from "../../../base/errors.js";
+import { type Conditions, type Seat, whileSeated } from "../../../base/machine/seat.js";
+import { Status } from "../../../base/protocol.js";
+import { instantiate, type SteppedExports } from "../../../engine/wasm/instance.js";
+import { loadModule } from "../../../engine/wasm/modules.js";
+import type { Program, Stage } from "../../../engine/ways/program.js";
+import { secondsSince } from "../../../engine/workers/control.js";
+import { portable } from "../../../engine/workers/portable.js";
+import { sharedWords } from "../../../input/tables.js";
+import { Layout, type Problem } from "./problem.js";
+
+/** Deletes between two updates of the progress bar. */
+const BATCH = 4096;
+const RUNAWAY = 100;
+
+/** What workloads/search/kernel.ts adds to a queue's module. */
+interface SearchExports extends SteppedExports {
+  createSearch(): number;
+  search(attempts: number): number;
+  startSearchTurn(): number;
+  processedCount(): number;
+  discardedCount(): number;
+}
+
+export interface Work {
+  readonly seconds: number;
+  readonly processed: number;
+
+  /** Elements that were deleted but needed no work. */
+  readonly discarded: number;
+}
+
+export interface Baseline extends Work {
+  readonly conditions: Conditions;
+
+  /** Empty unless it was to be kept. */
+  readonly answer: Uint32Array;
+}
+
+interface SequentialTask {
+  readonly problem: Problem;
+  readonly memory: WebAssembly.Memory;
+  readonly seat: Seat;
+  readonly keepsAnswer: boolean;
+}
+
+export const SOLVE = portable(
+  import.meta.url,
+  ({ problem, memory, seat, keepsAnswer }: SequentialTask): Baseline =>
+    whileSeated(seat, (metered) => {
+      const kernel = instantiate({ module: loadModule("sequential"), memory, params: {} });
+      const layout = new Layout(problem, memory).install();
+      const work = metered(() => {
+        const start = process.hrtime.bigint();
+        return { processed: layout.call(kernel, problem.solve, layout.arenaEnd), seconds: secondsSince(start) };
+      });
+      const answer = sharedWords(keepsAnswer ? layout.answer.length : 0);
+      answer.set(layout.answer.subarray(0, answer.length));
+      return { ...work, discarded: 0, answer };
+    }),
+);
+
+interface Search {
+  readonly problem: Problem;
+  readonly reference: Baseline;
+
+  /** After this long, a search that has processed `RUNAWAY` times the reference's nodes is cut off. */
+  readonly runawaySeconds: number;
+}
+
+function open(stage: Stage, { problem }: Search): number {
+  return (stage.create(new Layout(problem, stage.memory).install().arenaEnd, 0) as SearchExports).createSearch();
+}
+
+/** `awaitOthers` comes between attaching and the first insert. */
+function join(
+  stage: Stage,
+  { problem }: Search,
+  common: number,
+  thread: number,
+  awaitOthers?: () => void,
+): SearchExports {
+  const kernel = stage.attach(thread) as SearchExports;
+  awaitOthers?.();
+  new Layout(problem, stage.memory).call(kernel, problem.join, common);
+  return kernel;
+}
+
+/** Gives what to call after each batch. `add` adds to the nodes that all threads have processed, and returns those. */
+function overseer(
+  stage: Stage,
+  { reference, runawaySeconds }: Search,
+  thread: number,
+  kernels: readonly SearchExports[],
+  add: (nodes: number) => number,
+): () => void {
+  const pulse = stage.pulseOf(thread);
+  const start = process.hrtime.bigint();
+  let last = { processed: 0, discarded: 0 };
+  return () => {
+    const now = totalOf(kernels.map((kernel) => workOf(kernel, 0)));
+    // Idle threads keep taking turns, so the watchdog hears only of elements that have been dealt with.
+    if (now.processed !== last.processed || now.discarded !== last.discarded) pulse?.();
+    const processed = add(now.processed - last.processed);
+    last = now;
+    if (thread === 0) stage.setup.gauge[0] = processed / reference.processed;
+    // In a bad order a search can take exponential time.
+    if (processed <= RUNAWAY * reference.processed || secondsSince(start) < runawaySeconds) return;
+    throw new Failure(
+      "timeout",
+      `the search was cut off after ${runawaySeconds}s, at over ${RUNAWAY} times the sequential work. --timeout sets another limit.`,
+    );
+  };
+}
+
+function workOf(kernel: SearchExports, seconds: number): Work {
+  return { seconds, processed: kernel.processedCount(), discarded: kernel.discardedCount() };
+}
+
+function totalOf(parts: readonly Work[]): Work {
+  return parts.reduce((a, b) => ({
+    // The first thread to see the end marks it. Others may be asleep.
+    seconds: Math.min(a.seconds, b.seconds),
+    processed: a.processed + b.processed,
+    discarded: a.discarded + b.discarded,
+  }));
+}
+
+function close(stage: Stage, { problem, reference }: Search, _: number, parts: readonly Work[]) {
+  return { ...totalOf(parts), mismatch: new Layout(problem, stage.memory).mismatch(reference.answer) };
+}
+
+const program: Program<Search, ReturnType<typeof close>, number, Work> = {
+  real: {
+    open,
+    run(stage, search, common, { id, control, metered }) {
+      const kernel = join(stage, search, common, id, () => control.meet());
+      const oversee = overseer(stage, search, id, [kernel], (nodes) => control.addDeletes(nodes));
+      return metered(() => {
+        const start = control.start();
+        while (kernel.search(BATCH)) oversee();
+        return workOf(kernel, secondsSince(start));
+      });
+    },
+    close,
+  },
+
+  virtual(stage, search, turns) {
+    const common = open(stage, search);
+    const kernels = Array.from({ length: stage.setup.threads }, (_, thread) => join(stage, search, common, thread));
+    let processed = 0;
+    const oversee = overseer(stage, search, 0, kernels, (nodes) => (processed += nodes));
+    const active = kernels.map((kernel) => {
+      let status = Status.Succeeded;
+      kernel.prepareSteps();
+      return () => (status = status >= Status.Suspended ? kernel.resume() : kernel.startSearchTurn());
+    });
+    for (let taken = 0; active.length > 0; taken++) {
+      turns.takeTurn(active);
+      if (taken % BATCH === 0) oversee();
+    }
+    return close(
+      stage,
+      search,
+      common,
+      kernels.map((kernel) => workOf(kernel, 0)),
+    );
+  },
+};
+
+export const SEARCH = portable(import.meta.url, program);

@@ -1,0 +1,34 @@
+import { kernelSeed } from "../../../base/seeds.js";
+import type { QueueExports } from "../../../engine/wasm/instance.js";
+import type { Stage } from "../../../engine/ways/program.js";
+import { LedgerView } from "./ledger.js";
+import type { KeyRule, Phase } from "./workloads.js";
+
+const DRAIN_BATCH = 4096;
+
+/** The input of a workload's program. */
+export interface Routine {
+  readonly keys: KeyRule;
+
+  /** The first is the prefill. */
+  readonly phases: readonly Phase[];
+}
+
+/** A real or virtual thread, attached to the queue and ready for its first phase. */
+export class Participant {
+  readonly exports: QueueExports;
+  readonly ledger: LedgerView;
+  readonly pulse: (() => void) | undefined;
+
+  constructor(stage: Stage, { keys: { base, step, spread } }: Routine, thread: number, clockOrigin?: bigint) {
+    this.pulse = stage.pulseOf(thread);
+    this.exports = stage.attach(thread, { clockOrigin });
+    const seed = kernelSeed(...stage.setup.seed, thread, "workload");
+    this.ledger = new LedgerView(stage.memory, this.exports.startWorkload(seed, base, step, spread));
+  }
+
+  /** Empties this thread's share of the queue. Gives up on a broken one that yields more than it held. */
+  drain(held: number): void {
+    for (let drained = 0; drained <= held && this.exports.drain(DRAIN_BATCH); drained += DRAIN_BATCH) this.pulse?.();
+  }
+}

@@ -1,0 +1,46 @@
+// One repetition of a workload.
+
+import { createGauge } from "../../../base/gauge.js";
+import type { Program } from "../../../engine/ways/program.js";
+import { run, wayOf } from "../../../engine/ways/run.js";
+import type { Portable } from "../../../engine/workers/portable.js";
+import type { Repetition, Sample } from "../execution.js";
+import type { Routine } from "./participant.js";
+import type { WorkloadRunConfig } from "./plan.js";
+import { TIMING, type Timing } from "./timing.js";
+import { keyRuleOf, phasesOf, workloadCapacity } from "./workloads.js";
+
+type WorkloadProgram<Extra, Output> = Portable<Program<Routine & Extra, Output>>;
+
+/** `extra` is what the program needs beside the workload. */
+export function runWorkload<Extra, Output>(
+  { crew, point, number, gauge }: Repetition<WorkloadRunConfig>,
+  program: WorkloadProgram<Extra, Output>,
+  extra: Extra,
+): Promise<Output & Sample> {
+  const { config, threads } = point;
+  const phases = phasesOf(config, threads);
+  const input = { keys: keyRuleOf(config), phases, ...extra };
+  return run(crew, point, { program, input, seed: [config.seed, number], gauge, capacity: workloadCapacity(phases) });
+}
+
+export function timeWorkload(repetition: Repetition<WorkloadRunConfig>): Promise<Timing & Sample> {
+  return runWorkload(repetition, TIMING, { latency: repetition.point.config.latency });
+}
+
+/** Before a point's first repetition on real threads, runs its queue briefly, so that none pays for compiling anything. */
+export async function warmUp(repetition: Repetition<WorkloadRunConfig>): Promise<void> {
+  const { crew, point, number, timeoutSeconds } = repetition;
+  if (number > 0 || wayOf(point.config).isSimulated) return;
+  const prefill = Math.min(1e4, point.config.prefill);
+  const config = {
+    ...point.config,
+    workload: "uniform",
+    keys: "uniform",
+    prefill,
+    durationSeconds: 0.03,
+    deletes: undefined,
+  } as const;
+  const trial = { ...repetition, point: { ...point, config }, number: -1, gauge: createGauge() };
+  await crew.within(timeoutSeconds && Math.max(timeoutSeconds, 1), "the warm-up", () => timeWorkload(trial));
+}

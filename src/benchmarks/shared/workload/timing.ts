@@ -1,0 +1,48 @@
+// The program that runs a workload on real threads, and keeps nothing but counts and times.
+
+import { claimedBytes } from "../../../engine/sources/queue-kernel.js";
+import type { Program } from "../../../engine/ways/program.js";
+import { portable } from "../../../engine/workers/portable.js";
+import { type LatencyCounts, LatencyRecorder } from "./latency.js";
+import { Participant, type Routine } from "./participant.js";
+import { joinReports, type PhaseReport, runPhases, type ThreadReport } from "./real-thread.js";
+import { expectedSize } from "./workloads.js";
+
+export interface Timing {
+  readonly phases: readonly PhaseReport[];
+
+  /** How much of the memory the queue had claimed by the end. */
+  readonly queueBytes: number;
+
+  /** Each thread's, if they were taken. */
+  readonly latencies: readonly LatencyCounts[];
+}
+
+type Part = ThreadReport & { readonly latency?: LatencyCounts };
+
+const program: Program<Routine & { readonly latency?: boolean }, Timing, void, Part> = {
+  real: {
+    open(stage, { phases }) {
+      stage.create(stage.memory.buffer.byteLength, expectedSize(phases));
+    },
+
+    run(stage, input, _, thread) {
+      const participant = new Participant(stage, input, thread.id, process.hrtime.bigint());
+      const { exports } = participant;
+      const recorder = input.latency ? new LatencyRecorder(stage.memory, exports) : undefined;
+      const report = runPhases(stage, input, thread, participant, {
+        prefill: exports.run,
+        measured: recorder?.run ?? exports.run,
+      });
+      return { ...report, latency: recorder?.counts };
+    },
+
+    close: (stage, _input, _, parts) => ({
+      phases: joinReports(parts),
+      queueBytes: claimedBytes(stage.setup.kernel),
+      latencies: parts.flatMap(({ latency }) => latency ?? []),
+    }),
+  },
+};
+
+export const TIMING = portable(import.meta.url, program);

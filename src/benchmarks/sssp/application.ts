@@ -1,0 +1,117 @@
+import { usageError } from "../../base/errors.js";
+import { portable } from "../../engine/workers/portable.js";
+import { type Graph, graphDigest, nodeWithId } from "../../input/graph/graph.js";
+import { type GraphRequest, type LoadedGraph, loadGraph } from "../../input/graph/load.js";
+import { roomFor } from "../shared/capacity.js";
+import type { BaseConfig } from "../shared/options.js";
+import type { Application } from "../shared/search/measurer.js";
+
+export interface SsspConfig extends BaseConfig, GraphRequest {
+  /** An id as in the file. Without one it is the first node. */
+  readonly source?: number;
+  readonly keepStale: boolean;
+
+  /** How many nodes a thread deletes before it expands them. */
+  readonly batch: number;
+}
+
+interface Input extends LoadedGraph {
+  readonly loadSeconds: number;
+  readonly digest: string;
+}
+
+interface Distances {
+  readonly reached: number;
+  readonly maxDistance: number;
+  readonly distanceSum: string;
+}
+
+const LOAD = portable(import.meta.url, loadGraph);
+
+/** Without a `source` it is the first node. */
+function sourceNode(graph: Graph, { source, graph: name }: SsspConfig): number {
+  const node = source === undefined ? 0 : nodeWithId(graph, source);
+  if (node >= 0) return node;
+  const { ids, nodeCount } = graph;
+  const known =
+    typeof ids === "number" ? `Its ids run from ${ids} to ${ids + nodeCount - 1}` : `Its first id is ${ids[0]}`;
+  throw usageError(`--source ${source} is not a node of ${name}. ${known}.`);
+}
+
+/** Takes 64-bit distances as pairs of words. All ones means unreached. */
+function describeDistances(words: Uint32Array): Distances {
+  let reached = 0;
+  let maxDistance = 0;
+  let sum = 0n;
+  // Blocks are short enough for the sums of their halves to be exact.
+  for (let block = 0; block < words.length; block += 2 ** 20) {
+    let lows = 0;
+    let highs = 0;
+    for (let at = block, end = Math.min(words.length, block + 2 ** 20); at < end; at += 2) {
+      const low = words[at] as number;
+      const high = words[at + 1] as number;
+      if (high === 2 ** 32 - 1) continue;
+      reached++;
+      lows += low;
+      highs += high;
+      maxDistance = Math.max(maxDistance, high * 2 ** 32 + low);
+    }
+    sum += BigInt(lows) + (BigInt(highs) << 32n);
+  }
+  return { reached, maxDistance, distanceSum: String(sum) };
+}
+
+/** The fewest low bits to leave out for every final distance to have a key. */
+function shiftFor(maxDistance: number): number {
+  return Math.max(0, Math.ceil(Math.log2(maxDistance + 2)) - 32);
+}
+
+const described = new WeakMap<Uint32Array, Distances>();
+
+function distancesIn(answer: Uint32Array): Distances {
+  const distances = described.get(answer) ?? describeDistances(answer);
+  described.set(answer, distances);
+  return distances;
+}
+
+export const SHORTEST_PATHS: Application<SsspConfig, Input> = {
+  requestOf: ({ graph, undirected, weightScale, memoryBytes }) => ({ graph, undirected, weightScale, memoryBytes }),
+
+  async load(crew, config) {
+    const start = performance.now();
+    const loaded = await crew.runOne(LOAD, config);
+    const loadSeconds = (performance.now() - start) / 1000;
+    // The worker's garbage is as large as the graph, and nothing else would make it collect.
+    await crew.dismiss();
+    return { ...loaded, loadSeconds, digest: graphDigest(loaded.graph) };
+  },
+
+  problemOf({ graph }, config, answer) {
+    const source = sourceNode(graph, config);
+    const shift = answer ? shiftFor(distancesIn(answer).maxDistance) : 0;
+    return {
+      tables: [graph.offsets, graph.arcs],
+      answer: { entries: graph.nodeCount, words: 2, blank: 2 ** 32 - 1 },
+      solve: ["dijkstra", source],
+      join: ["joinPaths", source, shift, !config.keepStale, config.batch],
+    };
+  },
+
+  capacityFor: ({ graph }) => roomFor(graph.arcs.length / 2),
+
+  explain({ graph: { ids } }, { entry, found, expected }) {
+    const show = (distance: bigint): string => (distance === 2n ** 64n - 1n ? "none" : String(distance));
+    const id = typeof ids === "number" ? ids + entry : ids[entry];
+    return `node ${id} got the distance ${show(found)}, but sequential Dijkstra gives ${show(expected)}`;
+  },
+
+  describe({ graph, loadSeconds, warnings }, answer) {
+    const distances = distancesIn(answer);
+    const shift = shiftFor(distances.maxDistance);
+    const coarse = `distances exceed 32 bits, so keys leave out their last ${shift}. That can add work, but changes no distance.`;
+    return {
+      metrics: { ...distances, nodes: graph.nodeCount, arcs: graph.arcs.length / 2, loadSeconds },
+      warnings: [...warnings, ...(shift > 0 ? [coarse] : [])],
+    };
+  },
+};

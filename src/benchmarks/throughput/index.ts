@@ -1,0 +1,42 @@
+import { usageError } from "../../base/errors.js";
+import { list, toggle } from "../../base/options.js";
+import { parseSeconds } from "../../base/quantities.js";
+import { queueOptions } from "../../engine/sources/choices.js";
+import { pointBenchmark } from "../shared/execution.js";
+import { baseAxes, runOptions } from "../shared/options.js";
+import { planPoints } from "../shared/plan.js";
+import {
+  LISTS,
+  workloadConfigs,
+  workloadObstacle,
+  workloadOptions,
+  workloadWarnings,
+} from "../shared/workload/plan.js";
+import { THROUGHPUT_MEASURER } from "./measurer.js";
+import { THROUGHPUT_VIEW } from "./view.js";
+
+export const throughput = pointBenchmark({
+  name: "throughput",
+  summary: "measure operations per second on real threads",
+  options: {
+    ...queueOptions(),
+    ...workloadOptions({ duration: list("<time>", "3, 3s or 500ms (default: 3s)", parseSeconds) }),
+    ...runOptions("5", { latency: toggle("also time single inserts and deletes"), simulate: toggle("") }),
+  },
+  note: LISTS,
+  examples: [
+    "throughput --queue klsm --k 256 --threads 80",
+    "throughput --queue multiqueue:c=8:stickiness=8,globallock --threads 1,2,4",
+    "throughput --queue all --workload monotonic --duration 500ms --out results.json",
+  ],
+  view: THROUGHPUT_VIEW,
+  warnings: workloadWarnings,
+  measurer: () => THROUGHPUT_MEASURER,
+
+  async plan(values, machine) {
+    if (values.simulate) throw usageError('a simulation gives no speed. For rank error, use "quality --simulate".');
+    const base = { latency: [values.latency], ...baseAxes(values, machine, 5) };
+    const configs = workloadConfigs(values, { durationSeconds: values.duration ?? [3] }, base);
+    return planPoints("throughput", values, machine, configs, (point) => workloadObstacle(point, values));
+  },
+});

@@ -1,0 +1,67 @@
+import type { Guarantees, Params } from "../../catalog/types.js";
+import { checkConservation } from "./conservation.js";
+import type { Check, History } from "./history.js";
+import { checkLinearizability } from "./linearizability.js";
+import { modelOf } from "./models.js";
+import { betweenQuiescentMoments, checkSkipping, type SkipRule } from "./skipping.js";
+
+/** What `--require` can add to a queue's own guarantees. */
+export const REQUIREMENTS = ["linearizable", "quiescent", "lock-free", "local-ordering"] as const;
+export type Requirement = (typeof REQUIREMENTS)[number];
+
+export function strengthen(guarantees: Guarantees, required: readonly Requirement[]): Guarantees {
+  const isQuiescent = required.includes("quiescent") && guarantees.consistency === "relaxed";
+  return {
+    ...guarantees,
+    ...(isQuiescent && { consistency: "quiescent" }),
+    ...(required.includes("linearizable") && { consistency: "linearizable" }),
+    ...(required.includes("lock-free") && guarantees.progress !== "sequential" && { progress: "lock-free" }),
+    ...(required.includes("local-ordering") && { localOrdering: true }),
+  };
+}
+
+/** A queue's guarantees for one choice of parameters and threads, and the checks that follow. */
+export class Claims {
+  /** The others finish their operations while any one thread is frozen. */
+  readonly isNonBlocking: boolean;
+  private readonly order: Guarantees["order"];
+  private readonly consistency: Guarantees["consistency"];
+  private readonly rules: SkipRule[] = [];
+
+  constructor(guarantees: Guarantees, params: Params, threads: number) {
+    const { progress, localOrdering, spuriousFailures } = guarantees;
+    const bound = guarantees.rankErrorBound?.of(params, threads);
+    this.order = guarantees.order;
+    this.isNonBlocking = progress === "lock-free" || (progress === "try-lock" && Number(params.c) > 1);
+    // A bound that holds at each operation's linearization point, and is 0, is linearizability.
+    this.consistency = bound === 0 ? "linearizable" : guarantees.consistency;
+    if (this.consistency === "linearizable") {
+      this.rules.push({ check: "linearizability", limit: 0 });
+    } else if (this.consistency === "relaxed") {
+      if (bound !== undefined) this.rules.push({ check: "rank bound", limit: bound });
+      if (!spuriousFailures) {
+        this.rules.push({ check: "no spurious failure", limit: 0, counts: (_, { kind }) => kind === "failed" });
+      }
+    }
+    if (localOrdering && this.consistency !== "linearizable") {
+      this.rules.push({ check: "local ordering", limit: 0, counts: (insert, { thread }) => insert.thread === thread });
+    }
+  }
+
+  /** What `judge` checks. */
+  get checks(): Check[] {
+    const quiescence: Check[] = this.consistency === "quiescent" ? ["quiescence"] : [];
+    return ["conservation", ...quiescence, ...this.rules.map(({ check }) => check)];
+  }
+
+  /** Throws a `Violation`. Only a short history gets the full search for a linearization. */
+  judge(history: History, isShort: boolean): void {
+    checkConservation(history);
+    // No single order holds across deques, so only the search applies to them.
+    if (this.order !== "deques") checkSkipping(history, this.order, this.rules);
+    if (this.consistency === "quiescent") {
+      checkSkipping(betweenQuiescentMoments(history), "priority", [{ check: "quiescence", limit: 0 }]);
+    }
+    if (this.consistency === "linearizable" && isShort) checkLinearizability(history, modelOf(this.order, history));
+  }
+}

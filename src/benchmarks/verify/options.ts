@@ -1,0 +1,17 @@
+import { LIMITS } from "../../base/limits.js";
+import { choices, counts, single, under, verbatim } from "../../base/options.js";
+import { parseSeconds } from "../../base/quantities.js";
+import { queueOptions } from "../../engine/sources/choices.js";
+import { SEED } from "../shared/options.js";
+import { REQUIREMENTS } from "./claims.js";
+
+export const VERIFY_OPTIONS = {
+  ...queueOptions("2 to 4 virtual ones, and more real ones than cores"),
+  ...under("Checking:", {
+    schedules: counts("how many schedules to try per queue (default: 4000)", 1, LIMITS.schedules),
+    seed: SEED,
+    require: choices("<property>", `also demand: ${REQUIREMENTS.join(", ")}`, REQUIREMENTS),
+    timeout: single("<time>", "cut off a queue's checks if they take longer", parseSeconds),
+    replay: single("<token>", "repeat the one schedule that a failure printed", verbatim),
+  }),
+};

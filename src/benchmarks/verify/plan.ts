@@ -1,0 +1,83 @@
+import { crossProduct } from "../../base/combinations.js";
+import { usageError } from "../../base/errors.js";
+import { optionName, type Values } from "../../base/options.js";
+import { defaultParams } from "../../catalog/lookup.js";
+import type { Params } from "../../catalog/types.js";
+import { chooseQueues, type QueueChoice } from "../../engine/sources/choices.js";
+import { sourceOf } from "../../engine/sources/registry.js";
+import { parseParameter } from "../../engine/sources/spec.js";
+import type { Requirement } from "./claims.js";
+import type { VERIFY_OPTIONS } from "./options.js";
+import type { Target } from "./subject.js";
+import { decodeToken, type Recording } from "./token.js";
+
+const DEFAULT_SCHEDULES = 4000;
+
+export interface VerifyPoint {
+  readonly target: Target;
+
+  /** How many schedules to draw, or the one to repeat. */
+  readonly work: number | Recording;
+}
+
+export async function planVerify(values: Values<typeof VERIFY_OPTIONS>): Promise<VerifyPoint[]> {
+  const { require: required = [], replay: token } = values;
+  const choices = await chooseQueues(values);
+  for (const choice of choices) {
+    const { entry, opacity } = sourceOf(choice);
+    if (choice.params.viaJs)
+      throw usageError("via-js is for comparing speeds. verify checks a queue as it is, so leave it out.");
+    if (opacity && required.includes("lock-free")) {
+      throw usageError(
+        `--require lock-free freezes a thread inside an operation, but ${entry.name} ${opacity}. Write it as a kernel plug-in.`,
+      );
+    }
+    const conflict = entry.conflict?.(choice.params);
+    if (conflict) throw usageError(conflict);
+  }
+  const targetOf = (choice: QueueChoice, params: Params, threads: number | null, seed: number): Target => {
+    const { plugin, opacity } = sourceOf(choice);
+    return { queue: choice.queue, plugin, isInstrumented: !opacity, params, threads, required, seed };
+  };
+  if (token !== undefined) {
+    const work = replayFor(token, choices);
+    return [{ target: targetOf(choices[0] as QueueChoice, work.scenario.params, work.scenario.threads, 1), work }];
+  }
+  return crossProduct({
+    choice: choices,
+    threads: values.threads ?? [null],
+    seed: values.seed ?? [1],
+    work: values.schedules ?? [DEFAULT_SCHEDULES],
+  }).map(({ choice, threads, seed, work }) => ({
+    target: targetOf(choice, choice.given, threadsFor(choice, threads, required), seed),
+    work,
+  }));
+}
+
+/** A one-thread queue that only `all` has brought in is checked on one thread, whatever the others get. */
+function threadsFor(choice: QueueChoice, wanted: number | null, required: readonly Requirement[]): number | null {
+  const { named } = choice;
+  const { entry } = sourceOf(choice);
+  const isSequential = entry.guarantees.progress === "sequential";
+  if (isSequential && named && (wanted ?? 1) > 1)
+    throw usageError(`${entry.name} is for one thread only. Use --threads 1.`);
+  const threads = isSequential ? 1 : wanted;
+  if (threads === 1 && required.includes("lock-free") && (named || wanted === 1)) {
+    throw usageError("--require lock-free freezes one thread and watches the others, so it needs two or more");
+  }
+  return threads;
+}
+
+function replayFor(token: string, choices: readonly QueueChoice[]): Recording {
+  const [choice, ...others] = choices;
+  if (!choice || others.length > 0) throw usageError("--replay repeats one schedule, so it takes one queue");
+  const { entry, optional = [], takesAnyParameter } = sourceOf(choice);
+  const { scenario, schedule } = decodeToken(token);
+  for (const [name, value] of Object.entries(scenario.params)) {
+    const parameter = [...entry.parameters, ...optional].find((candidate) => candidate.name === name);
+    if (!parameter && takesAnyParameter) continue;
+    if (!parameter) throw usageError(`this token is not for ${entry.name}. Give the --queue that it was printed with.`);
+    parseParameter(String(value), `${optionName(name)} in the token`, parameter);
+  }
+  return { scenario: { ...scenario, params: { ...defaultParams(entry), ...scenario.params } }, schedule };
+}

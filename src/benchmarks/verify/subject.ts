@@ -1,0 +1,58 @@
+import { defaultParams } from "../../catalog/lookup.js";
+import type { Params, QueueEntry } from "../../catalog/types.js";
+import { entryOf, type Plugin } from "../../engine/plugins/plugin.js";
+import type { QueueReference } from "../../engine/sources/registry.js";
+import { Claims, type Requirement, strengthen } from "./claims.js";
+import type { Dice } from "./dice.js";
+import { valuesToTry } from "./scenario.js";
+
+/** What to verify. It survives postMessage. */
+export interface Target {
+  readonly queue: string;
+  readonly plugin?: Plugin;
+
+  /** If not, each of its operations is one step, and its memory cannot be watched. */
+  readonly isInstrumented: boolean;
+
+  /** The parameters that the user has fixed. The others vary. */
+  readonly params: Params;
+  readonly threads: number | null;
+  readonly required: readonly Requirement[];
+  readonly seed: number;
+}
+
+/** A target with its catalog entry. */
+export class Subject {
+  readonly entry: QueueEntry;
+
+  constructor(readonly target: Target) {
+    this.entry = entryOf(target.queue, target.plugin);
+  }
+
+  get isSequential(): boolean {
+    return this.entry.guarantees.progress === "sequential";
+  }
+
+  /** How the queue is named to the code that runs it. */
+  get reference(): Omit<QueueReference, "params"> {
+    const { queue, plugin } = this.target;
+    return { queue, ...(plugin && { plugin: plugin.path }) };
+  }
+
+  claims(params: Params, threads: number): Claims {
+    return new Claims(strengthen(this.entry.guarantees, this.target.required), params, threads);
+  }
+
+  get usualParams(): Params {
+    return { ...defaultParams(this.entry), ...this.target.params };
+  }
+
+  /** The plan has made sure that `usualParams` do not conflict, so some draw will do. */
+  drawParams(dice: Dice): Params {
+    while (true) {
+      const drawn = this.entry.parameters.map((parameter) => [parameter.name, dice.pick(valuesToTry(parameter))]);
+      const params = { ...Object.fromEntries(drawn), ...this.target.params };
+      if (!this.entry.conflict?.(params)) return params;
+    }
+  }
+}

@@ -1,0 +1,58 @@
+// A scenario and its schedule as one word, for `verify --replay`.
+
+import { deflateSync, inflateSync } from "node:zlib";
+import { z } from "zod";
+import { usageError } from "../../base/errors.js";
+import { type Call, MOST_VIRTUAL_THREADS, type Scenario } from "./scenario.js";
+
+const LONGEST_TEXT = 2 ** 22;
+
+const word = z
+  .int()
+  .min(0)
+  .max(2 ** 32 - 1);
+const thread = z
+  .int()
+  .min(0)
+  .max(MOST_VIRTUAL_THREADS - 1);
+const calls = z
+  .array(z.tuple([word, thread, word.nullable()]))
+  .max(5000)
+  .transform((rows): Call[] => rows.map(([id, thread, key]) => ({ id, thread, key })));
+
+/** The first number is the version of the format. */
+const TOKEN = z.tuple([
+  z.literal(1),
+  z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])),
+  z.int().min(1).max(MOST_VIRTUAL_THREADS),
+  word,
+  calls,
+  calls,
+  z.tuple([thread, word]).nullable(),
+  z.string().regex(/^\d*$/),
+]);
+
+export interface Recording {
+  readonly scenario: Scenario;
+  readonly schedule: readonly number[];
+}
+
+export function encodeToken({ scenario, schedule }: Recording): string {
+  const { params, threads, seed, setup, calls, freeze } = scenario;
+  const rows = (list: readonly Call[]) => list.map(({ id, thread, key }) => [id, thread, key]);
+  const frozen = freeze ? [freeze.thread, freeze.after] : null;
+  const text = JSON.stringify([1, params, threads, seed, rows(setup), rows(calls), frozen, schedule.join("")]);
+  return deflateSync(text).toString("base64url");
+}
+
+export function decodeToken(token: string): Recording {
+  try {
+    const text = inflateSync(Buffer.from(token, "base64url"), { maxOutputLength: LONGEST_TEXT }).toString();
+    const [, params, threads, seed, setup, calls, frozen, schedule] = TOKEN.parse(JSON.parse(text));
+    const freeze = frozen ? { thread: frozen[0], after: frozen[1] } : undefined;
+    if ([...setup, ...calls, freeze].some((user) => user && user.thread >= threads)) throw new Error("no such thread");
+    return { scenario: { params, threads, seed, setup, calls, freeze }, schedule: [...schedule].map(Number) };
+  } catch {
+    throw usageError("--replay takes the token that a failed verify printed. This one is damaged or cut short.");
+  }
+}

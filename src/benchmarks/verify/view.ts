@@ -1,0 +1,73 @@
+import { queueSpec } from "../../catalog/lookup.js";
+import type { Result } from "../../results/document.js";
+import { formatCount, renderTable, wrap } from "../../results/tables/format.js";
+import type { View } from "../shared/view.js";
+import type { Finding } from "./explore.js";
+
+export interface VerifyMetrics {
+  readonly passed: boolean;
+
+  /** The checks that held or, after a violation, the one that did not. */
+  readonly checks: readonly string[];
+
+  /** For a JavaScript plug-in: the checks that would need to see inside its operations. */
+  readonly omittedChecks?: readonly string[];
+  readonly schedules: number;
+  readonly stressOperations: number;
+  readonly stressThreads: readonly number[];
+  readonly violation: (Omit<Finding, "token"> & { readonly command: string }) | null;
+}
+
+type Row = Result<VerifyMetrics>;
+
+function stressCell({ metrics: { stressOperations, stressThreads } }: Row): string {
+  return stressOperations > 0
+    ? `${formatCount(stressOperations)} operations\nthreads: ${stressThreads.join(", ")}`
+    : "";
+}
+
+function omissionNote({ queue, metrics: { omittedChecks } }: Row): string[] {
+  if (!omittedChecks) return [];
+  const reason =
+    "It is JavaScript, so schedules switch threads only between its operations, which overlap only on real threads.";
+  return [wrap(`Not checked for ${queue}: ${omittedChecks.join(", ")}. ${reason}`, 100)];
+}
+
+function violationReport({ queue, metrics: { violation } }: Row): string[] {
+  if (!violation) return [];
+  const { check, message, params, threads, trace, command, onRealThreads } = violation;
+  const where = `${queueSpec(queue ?? "", params)} on ${threads} ${onRealThreads ? "real" : "virtual"} thread${threads === 1 ? "" : "s"}`;
+  const onSchedule =
+    trace.length > 0 ? "To replay it:" : "The same schedule passed when it was repeated. To try again:";
+  const advice = onRealThreads ? "Real threads may not fail the same way twice. To try again:" : onSchedule;
+  return [`${where} fails ${check}: ${message}`, trace.join("\n"), `${advice}\n  ${command}`].filter(Boolean);
+}
+
+function render(results: readonly Row[]): string {
+  const seedOf = ({ config }: Row): string => String((config as { seed: number }).seed);
+  const table = renderTable<Row>(results, [
+    { title: "queue", align: "left", cell: ({ queue, params }) => queueSpec(queue ?? "", params) },
+    { title: "seed", cell: seedOf },
+    { title: "verdict", align: "left", cell: ({ metrics }) => (metrics.passed ? "pass" : "FAIL") },
+    { title: "checks", align: "left", cell: ({ metrics }) => wrap(metrics.checks.join(", "), 46) },
+    { title: "schedules", cell: ({ metrics }) => formatCount(metrics.schedules) },
+    { title: "on real threads", align: "left", cell: stressCell },
+  ]);
+  return [table, ...new Set(results.flatMap(omissionNote)), ...results.flatMap(violationReport)].join("\n\n");
+}
+
+export const VERIFY_VIEW: View<VerifyMetrics> = {
+  schema: ({ z, count }) =>
+    z.object({
+      passed: z.boolean(),
+      checks: z.array(z.string()),
+      schedules: count.optional(),
+      violation: z.object({ check: z.string(), message: z.string() }).nullish(),
+    }),
+  render,
+  columns: [
+    { title: "verdict", cell: ({ metrics }) => (metrics.passed ? "pass" : "FAIL") },
+    { title: "checks", cell: ({ metrics }) => metrics.checks.join(", ") },
+    { title: "violation", cell: ({ metrics }) => metrics.violation?.message ?? "" },
+  ],
+};

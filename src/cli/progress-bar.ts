@@ -1,0 +1,38 @@
+import { SingleBar } from "cli-progress";
+import type { Follow } from "../benchmarks/shared/benchmark.js";
+
+const STEPS = 1000;
+
+/** A bar on stderr, if that is a terminal. It leaves no trace when it stops. */
+export class ProgressBar {
+  private readonly bar = new SingleBar({
+    format: "{bar} {percentage}%  {duration_formatted}  {label}",
+    barsize: 24,
+    barCompleteChar: "█",
+    barIncompleteChar: "░",
+    clearOnComplete: true,
+    linewrap: true,
+    stream: process.stderr,
+  });
+
+  private readonly timer: NodeJS.Timeout | undefined;
+  private label = "preparing";
+  private fraction: () => number = () => 0;
+
+  constructor() {
+    if (!process.stderr.isTTY) return;
+    this.bar.start(STEPS, 0, { label: "" });
+    this.timer = setInterval(() => this.bar.update(Math.floor(STEPS * this.fraction()), { label: this.label }), 200);
+  }
+
+  /** `fraction` is asked a few times a second how much of the whole is done. */
+  readonly follow: Follow = (label, fraction) => {
+    this.label = label;
+    this.fraction = fraction;
+  };
+
+  stop(): void {
+    clearInterval(this.timer);
+    this.bar.stop();
+  }
+}

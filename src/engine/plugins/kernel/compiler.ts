@@ -1,0 +1,114 @@
+// Compiles a kernel plug-in into the workloads, just as the build does with a built-in queue.
+
+import { createRequire } from "node:module";
+import { dirname, isAbsolute, join, posix, relative, resolve, sep } from "node:path";
+import { distinct } from "../../../base/collections.js";
+import { type FailureKind, messageOf, usageError } from "../../../base/errors.js";
+import { packagePath } from "../../../base/package.js";
+import { compileKernel, queueSource } from "../../wasm/compile.js";
+import { parseDeclaration } from "../declaration.js";
+import { type BuildRequest, type Compiled, digestOf, textOf } from "./cache.js";
+import { cutDeclaration } from "./declared.js";
+
+export type Reply = { readonly compiled: Compiled } | { readonly kind: FailureKind; readonly message: string };
+
+/** The compiler knows only paths inside the package. It sees the rest of the file system under this folder. */
+const OUTSIDE = "outside/";
+
+/** Our code that shapes the outcome. */
+const TOOLS = ["wasm/compile", "plugins/declaration", "plugins/kernel/compiler", "plugins/kernel/declared"];
+
+const MOST_ERRORS = 3;
+
+/** Without these, the compiler crashes on the first managed object. With them it reports an error there. */
+const NO_COLLECTOR = `
+  @global function __new(size: usize, id: u32): usize { ERROR("managed object"); return 0; }
+  @global function __renew(old: usize, size: usize): usize { ERROR("managed object"); return 0; }
+  @global function __link(parent: usize, child: usize, isRepeated: bool): void { ERROR("managed object"); }`;
+
+const MANAGED =
+  "creates a managed object, but a kernel has no garbage collector. Mark each class @unmanaged, use Slice " +
+  "for arrays, and build no strings.";
+const SHAPE = "A kernel exports a class Queue with a static create, a constructor, insert, deleteMin and sweep.";
+
+export async function compilePlugin(request: BuildRequest): Promise<Compiled> {
+  const inputs: Record<string, string | null> = {};
+  const readInput = (file: string): string | null => {
+    const text = textOf(file);
+    inputs[file] = digestOf(text);
+    return text;
+  };
+  for (const file of [compilerManifest(request), ...TOOLS.map((name) => packagePath(`dist/engine/${name}.js`))])
+    readInput(file);
+  const { declared, rest } = cutDeclaration(request.path, readInput(request.file) ?? "");
+  const declaration = parseDeclaration(request.path, declared);
+
+  const entry = OUTSIDE + request.file.replaceAll(sep, "/").replace(/^\//, "");
+  const source = queueSource({ kernel: "selected" }, request.build);
+  const replacements = {
+    ...source.replacements,
+    [entry]: rest,
+    "queues/selected.ts": `export { Queue } from ${JSON.stringify(`../${entry.slice(0, -".ts".length)}`)};${NO_COLLECTOR}`,
+    [join("node_modules", "pqbench", "kernel.ts")]: 'export * from "../../queues/kernel";',
+  };
+  const read = async (name: string): Promise<string | null> => readInput(fileOf(name));
+  const binary = await compileKernel({ ...source, replacements }, read).catch((error: unknown) => {
+    throw usageError(explain(request, messageOf(error)));
+  });
+  requireKnownImports(request, binary);
+  return {
+    binary: Buffer.from(binary).toString("base64"),
+    declaration,
+    inputs,
+  };
+}
+
+function compilerManifest({ path }: BuildRequest): string {
+  try {
+    return createRequire(import.meta.url).resolve("assemblyscript/package.json");
+  } catch {
+    const { peerDependencies } = JSON.parse(textOf(packagePath("package.json")) ?? "") as {
+      peerDependencies: { assemblyscript: string };
+    };
+    throw usageError(
+      `${path} is an AssemblyScript kernel, and the compiler is not installed. Add it beside pqbench: ` +
+        `npm install --save-dev "assemblyscript@${peerDependencies.assemblyscript}"`,
+    );
+  }
+}
+
+function fileOf(name: string): string {
+  if (!name.startsWith(OUTSIDE)) return resolve(packagePath(""), name);
+  const rest = name.slice(OUTSIDE.length);
+  return isAbsolute(rest) ? resolve(rest) : resolve(`/${rest}`);
+}
+
+/** The first few errors, with files named as the user knows them. */
+function explain({ path, file }: BuildRequest, diagnostics: string): string {
+  const shown = (name: string): string => {
+    const joined = posix.join(posix.dirname(path), relative(dirname(file), fileOf(name)).replaceAll(sep, "/"));
+    return path.startsWith("./") && !joined.startsWith("../") ? `./${joined}` : joined;
+  };
+  const all = diagnostics.split(/^(?=ERROR|WARNING|INFO|FAILURE)/m).filter((part) => part.startsWith("ERROR"));
+  const own = all.filter((error) => error.includes(`in ${OUTSIDE}`));
+  if (own.length === 0 && diagnostics.includes('ERROR("managed object")')) return `${path} ${MANAGED}`;
+  // Errors in the workloads all come from one misfit of the class.
+  const errors = own.length > 0 ? distinct(own) : all.slice(0, 1);
+  const text = (errors.slice(0, MOST_ERRORS).join("") || diagnostics)
+    .replace(
+      new RegExp(`in (${OUTSIDE}.*)\\((\\d+),(\\d+)\\)`, "g"),
+      (_, name, line, column) => `in ${shown(name)}:${line}:${column}`,
+    )
+    .replace(new RegExp(`'(${OUTSIDE}[^']*)'`, "g"), (_, name) => `'${shown(name)}'`);
+  const more = errors.length > MOST_ERRORS ? [`And ${errors.length - MOST_ERRORS} more.`] : [];
+  return [`${path} does not compile:\n`, text.trimEnd(), ...more, ...(own.length > 0 ? [] : [SHAPE])].join("\n");
+}
+
+function requireKnownImports({ path }: BuildRequest, binary: Uint8Array): void {
+  const imports = WebAssembly.Module.imports(new WebAssembly.Module(Uint8Array.from(binary)));
+  const unknown = imports.find(({ module, kind }) => kind !== "memory" && module !== "host" && module !== "probe");
+  if (!unknown) return;
+  throw usageError(
+    `${path} needs "${unknown.name}" from JavaScript, which a kernel cannot call. For random numbers use Thread.random.`,
+  );
+}

@@ -1,0 +1,57 @@
+// A queue as the workloads run it, whether it is built in, a kernel plug-in or behind the bridge.
+
+import { types } from "node:util";
+import { Failure } from "../../base/errors.js";
+import { type Bridge, bridgeImports } from "../plugins/script/bridge.js";
+import { importScript } from "../plugins/script/script.js";
+import { type Hooks, hostImports } from "../wasm/imports.js";
+import { instantiate, type Kernel, type QueueExports } from "../wasm/instance.js";
+import { Vitals } from "../workers/vitals.js";
+
+/** It survives postMessage. */
+export interface QueueKernel extends Kernel {
+  readonly bridge?: Bridge;
+
+  /** A plug-in is watched, and has to show here that it is getting on. */
+  readonly vitals?: SharedArrayBuffer;
+}
+
+/** Runs a worker's task. If a JavaScript plug-in stands behind the bridge, it is imported first. */
+export async function withQueue<Output>({ bridge }: QueueKernel, task: () => Output): Promise<Output> {
+  if (!(bridge && "script" in bridge.far)) return task();
+  new Vitals(bridge.vitals).beat(0);
+  await importScript(bridge.far.script);
+  globalThis.gc?.();
+  try {
+    return task();
+  } catch (error) {
+    // The plug-in's own errors have been named by now, so this is the search following a value that is no node.
+    if (!(bridge.isSearch && error instanceof WebAssembly.RuntimeError)) throw error;
+    throw new Failure("violation", "the queue returned an element that nobody inserted");
+  }
+}
+
+export function instantiateQueue(kernel: QueueKernel, hooks: Hooks = {}): QueueExports {
+  if (kernel.vitals) new Vitals(kernel.vitals).beat(0);
+  const imports = {
+    ...hostImports(kernel, hooks),
+    ...(kernel.bridge && { bridge: bridgeImports(kernel, kernel.bridge) }),
+  };
+  return new WebAssembly.Instance(kernel.module, imports).exports as unknown as QueueExports;
+}
+
+/** How much memory the queue has claimed, touched or not. For a JavaScript plug-in, that is its shared buffers. */
+export function claimedBytes(kernel: QueueKernel): number {
+  const { bridge } = kernel;
+  if (bridge && "script" in bridge.far) return sharedBytes(bridge.shared, new Set());
+  return instantiate(bridge && "builtIn" in bridge.far ? bridge.far.builtIn : kernel).arenaTop();
+}
+
+function sharedBytes(value: unknown, seen: Set<unknown>): number {
+  if (typeof value !== "object" || value === null || seen.has(value)) return 0;
+  seen.add(value);
+  if (types.isSharedArrayBuffer(value)) return value.byteLength;
+  if (ArrayBuffer.isView(value) || value instanceof WebAssembly.Memory) return sharedBytes(value.buffer, seen);
+  const parts = value instanceof Map || value instanceof Set ? [...value.values()] : Object.values(value);
+  return parts.reduce<number>((sum, part) => sum + sharedBytes(part, seen), 0);
+}

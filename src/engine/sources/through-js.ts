@@ -1,0 +1,71 @@
+// The sources whose every operation is a call to JavaScript: a script, and any other queue that is to be compared with one.
+
+import { Failure, usageError } from "../../base/errors.js";
+import { createGauge } from "../../base/gauge.js";
+import { inspectMachine } from "../../base/machine/machine.js";
+import { flag, integer } from "../../catalog/parameters.js";
+import { entryOf } from "../plugins/plugin.js";
+import type { Bridge } from "../plugins/script/bridge.js";
+import { inspectScript } from "../plugins/script/script.js";
+import { BRIDGE, loadModule } from "../wasm/modules.js";
+import { Crew } from "../workers/crew.js";
+import { portable } from "../workers/portable.js";
+import { Vitals } from "../workers/vitals.js";
+import { Hang, onceBegun, pluginPatience, watched } from "../workers/watchdog.js";
+import type { QueueKernel } from "./queue-kernel.js";
+import type { PluginKind, Source, Use } from "./source.js";
+
+const THROUGH_JS = { opacity: "is called through JavaScript", labels: ["via-js"] } as const;
+
+export const VIA_JS = flag("viaJs", "call the queue through JavaScript");
+
+function bridged(far: Bridge["far"], use: Use, memory: WebAssembly.Memory): QueueKernel {
+  const { params, threads, build, isSearch = false, isSimulated } = use;
+  const bridge = { far, vitals: Vitals.allocate(threads), isSearch, isSimulated };
+  return { module: loadModule(BRIDGE, build), memory, params, bridge };
+}
+
+export function viaJs(inner: Source): Source {
+  return {
+    ...inner,
+    ...THROUGH_JS,
+    kernel: async (use, memory) => bridged({ builtIn: await inner.kernel(use, memory) }, use, memory("bridge")),
+  };
+}
+
+const INSPECT = portable(import.meta.url, inspectScript);
+
+export const SCRIPT_PLUGIN: PluginKind = {
+  extensions: ["mjs", "js", "cjs"],
+  noun: "JavaScript",
+
+  async inspect(file) {
+    const patience = pluginPatience();
+    const crew = new Crew(inspectMachine());
+    try {
+      const gauge = createGauge();
+      const heartbeat = onceBegun(() => gauge[0] as number);
+      return await watched(crew, crew.runOne(INSPECT, { ...file, gauge }), heartbeat, 0, patience);
+    } catch (error) {
+      if (error instanceof Hang)
+        throw usageError(`${file.path} hangs: importing it took over ${error.seconds} seconds`);
+      const { kind, message } = Failure.from(error);
+      throw usageError(kind === "usage" ? message : `cannot import ${file.path}: ${message}`);
+    } finally {
+      await crew.dismiss();
+    }
+  },
+
+  source: (plugin) => ({
+    ...THROUGH_JS,
+    entry: entryOf(plugin.name, plugin),
+    plugin,
+    optional: [integer("capacity", "the most elements that it has to hold", 0, 1, 2 ** 30)],
+    takesAnyParameter: plugin.declaration.parameters === undefined,
+    async kernel(use, memory) {
+      // Frees the buffers of earlier queues. V8 does not count shared memory, so nothing else would make it collect.
+      globalThis.gc?.();
+      return bridged({ script: plugin, capacity: Number(use.params.capacity ?? use.capacity) }, use, memory("queue"));
+    },
+  }),
+};

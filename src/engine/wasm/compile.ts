@@ -1,0 +1,145 @@
+import { readFile } from "node:fs/promises";
+import { resolve } from "node:path";
+import { packagePath } from "../../base/package.js";
+import { QUEUES } from "../../catalog/queues.js";
+import type { QueueEntry } from "../../catalog/types.js";
+import { BRIDGE, type Build, moduleFile } from "./modules.js";
+
+/** What to compile. Paths are relative to the package and use forward slashes. */
+export interface KernelSource {
+  /** The files whose exports are the module's. */
+  readonly entries: readonly string[];
+
+  /** A `timed` or `stepped` module runs on the memory that all threads share. */
+  readonly build: Build | "private";
+
+  /** Text to compile in place of these files. */
+  readonly replacements: Readonly<Record<string, string>>;
+}
+
+/** The whole runtime: `new` allocates in the arena. Linters reject this decorator, so it is no file. */
+const RUNTIME = {
+  "queues/runtime.ts": `
+    import { allocateObject } from "./common/arena";
+    @global export function __alloc(bytes: usize): usize { return allocateObject(bytes); }`,
+};
+
+/** What the compiler may have used. Binaryen must not go beyond it, or Node 20 refuses the module. */
+const FEATURES = [
+  "Atomics",
+  "BulkMemory",
+  "BulkMemoryOpt",
+  "MutableGlobals",
+  "NontrappingFPToInt",
+  "SignExt",
+  "SIMD128",
+] as const;
+
+/** Too small to be worth a place in a trace. */
+const PRIMITIVES = /^queues\/common\/(atomic|probe|random|slice)\.ts$/;
+
+const SHARED = "--sharedMemory --maximumMemory 65536 --runtime queues/runtime";
+const OPTIMIZED = "--optimizeLevel 3 --shrinkLevel 0";
+
+/** `--debug` keeps function names, for profilers and for `verify`'s traces. */
+const COMMON =
+  "--enable threads,simd --importMemory --noExportMemory --initialMemory 1 --noAssert --use abort= --debug";
+
+const FLAGS: Readonly<Record<KernelSource["build"], string>> = {
+  timed: `${COMMON} ${SHARED} ${OPTIMIZED}`,
+  stepped: `${COMMON} ${SHARED}`,
+  private: `${COMMON} --runtime stub ${OPTIMIZED}`,
+};
+
+/** The workloads, bound to the `Queue` class of this catalog entry. */
+export function queueSource(
+  { kernel, extensions = [] }: Pick<QueueEntry, "kernel" | "extensions">,
+  build: Build,
+): KernelSource {
+  const replacements = { "queues/selected.ts": `export { Queue } from "./${kernel}";` };
+  if (build === "timed")
+    return {
+      entries: [
+        "workloads/kernel.ts",
+        "workloads/search/kernel.ts",
+        "workloads/whole.ts",
+        "workloads/library.ts",
+        ...extensions.map((name) => `workloads/extensions/${name}.ts`),
+      ],
+      build,
+      replacements,
+    };
+  const flag = { "queues/common/build.ts": "export const STEPPED: bool = true;" };
+  return { entries: ["workloads/stepped.ts"], build, replacements: { ...replacements, ...flag } };
+}
+
+/** What the build compiles, by the path of the module. */
+export function builtInSources(): Map<string, KernelSource> {
+  const queues = [...QUEUES, { name: BRIDGE, kernel: "bridge" }];
+  return new Map([
+    [moduleFile("sequential"), { entries: ["workloads/search/sequential.ts"], build: "timed", replacements: {} }],
+    [moduleFile("replay"), { entries: ["workloads/replay/kernel.ts"], build: "private", replacements: {} }],
+    ...queues.map((entry) => [moduleFile(entry.name), queueSource(entry, "timed")] as const),
+    ...queues.map((entry) => [moduleFile(entry.name, "stepped"), queueSource(entry, "stepped")] as const),
+  ]);
+}
+
+function readFromPackage(name: string): Promise<string | null> {
+  return readFile(resolve(packagePath(""), name), "utf8").catch(() => null);
+}
+
+/** `read` takes a path relative to the package, and gives null if there is no such file. */
+export async function compileKernel(
+  { entries, build, replacements }: KernelSource,
+  read = readFromPackage,
+): Promise<Uint8Array> {
+  const { default: asc } = await import("assemblyscript/asc");
+  const root = packagePath("");
+  const files: Readonly<Record<string, string>> = { ...RUNTIME, ...replacements };
+  let binary: Uint8Array | undefined;
+  const { error, stderr } = await asc.main(
+    [...entries, "--outFile", "out.wasm", "--baseDir", root, ...FLAGS[build].split(" ")],
+    {
+      async readFile(name) {
+        const text = files[name] ?? (await read(name));
+        // A trace names the functions on the stack, so in the stepped build they have to stay functions.
+        return build === "stepped" && !PRIMITIVES.test(name) ? (text?.replaceAll("@inline", "") ?? null) : text;
+      },
+      writeFile(_name, contents) {
+        if (typeof contents !== "string") binary = contents;
+      },
+      listFiles: () => [],
+    },
+  );
+  if (error || !binary) throw new Error(stderr.toString() || error?.message);
+  return build === "stepped" ? await makeSuspendable(binary) : binary;
+}
+
+/** Applies Asyncify. It must come before any inlining, which would hide the functions that drive it. */
+async function makeSuspendable(binary: Uint8Array): Promise<Uint8Array> {
+  const { default: binaryen } = await import("assemblyscript/binaryen");
+  const module = binaryen.readBinary(binary);
+  const oneCallerLimit = binaryen.getOneCallerInlineMaxSize();
+  module.setFeatures(FEATURES.reduce<number>((all, feature) => all | binaryen.Features[feature], 0));
+  binaryen.setDebugInfo(true);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setPassArgument("asyncify-ignore-imports", "1");
+  binaryen.setOneCallerInlineMaxSize(0);
+  try {
+    module.runPasses([
+      "simplify-globals",
+      "precompute",
+      "dce",
+      "simplify-locals",
+      "vacuum",
+      "coalesce-locals",
+      "asyncify",
+    ]);
+    module.optimize();
+    return module.emitBinary();
+  } finally {
+    binaryen.setOneCallerInlineMaxSize(oneCallerLimit);
+    module.dispose();
+  }
+}

@@ -1,0 +1,49 @@
+import { Failure } from "../../base/errors.js";
+import type { Params } from "../../catalog/types.js";
+
+/** What a kernel's `fault` means to the user. */
+const FAULTS: Readonly<Record<string, string>> = {
+  "queue-full":
+    "the queue filled its memory. Lower --prefill or, if the workload inserts more than it deletes, --duration. " +
+    "--memory goes up to 4GiB.",
+  "log-full": "the operation log is full. Lower --deletes, --duration or --prefill, or use --simulate.",
+  "key-overflow":
+    "a key left the range 0 to 2^32 − 1. Shorten the run or, with the monotonic workload, raise --prefill.",
+};
+
+export interface Hooks {
+  /** What `now` counts from. */
+  readonly clockOrigin?: bigint;
+
+  /** Hears of the events of queues/common/probe.ts, in a stepped module that is set to checking. */
+  readonly report?: (event: number, address: number, high: number, low: number) => void;
+}
+
+/** The imports that queues/common/host.ts and probe.ts declare. Parameters are looked up when asked for. */
+export function hostImports(
+  kernel: { readonly memory: WebAssembly.Memory; readonly params: Params },
+  { clockOrigin = 0n, report = () => {} }: Hooks,
+): WebAssembly.Imports {
+  const { memory } = kernel;
+  const text = (address: number): string => {
+    const byteLength = new DataView(memory.buffer).getUint32(address - 4, true);
+    return String.fromCharCode(...new Uint16Array(memory.buffer, address, byteLength / 2));
+  };
+  const parameter = (address: number) => {
+    const value = kernel.params[text(address)];
+    if (value === undefined) throw new Error(`the kernel asks for an undeclared parameter, "${text(address)}"`);
+    return value;
+  };
+  return {
+    env: { memory },
+    probe: { report },
+    host: {
+      parameter: (name: number): number => Number(parameter(name)),
+      chosen: (name: number, choice: number): boolean => parameter(name) === text(choice),
+      now: (): number => Number(process.hrtime.bigint() - clockOrigin),
+      fault: (name: number): never => {
+        throw new Failure("limit", FAULTS[text(name)] ?? text(name));
+      },
+    },
+  };
+}

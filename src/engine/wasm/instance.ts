@@ -1,0 +1,51 @@
+import type { Params } from "../../catalog/types.js";
+import { type Hooks, hostImports } from "./imports.js";
+
+/** The exports of workloads/kernel.ts. Booleans arrive as 0 or 1, and u32 results as signed numbers. */
+export interface QueueExports {
+  setHomeBytes(bytes: number): void;
+  create(threads: number, arenaEnd: number, expectedSize: number): number;
+  attach(shared: number, thread: number, threads: number, seed: bigint): void;
+  arenaTop(): number;
+  insert(key: number, value: number): number;
+  deleteMin(): number;
+  sweep(): number;
+  removedKey(): number;
+  removedValue(): number;
+  startWorkload(seed: bigint, keyBase: number, keyStep: number, keySpread: number): number;
+  beginPhase(mix: number): void;
+  run(operations: number): number;
+  openLatency(): number;
+  runTimed(operations: number): number;
+  drain(limit: number): number;
+  openLog(region: number, chunkCount: number): void;
+  runStamped(operations: number): number;
+  closeLog(): void;
+  createStreamingLog(buffer: number): number;
+  joinLog(log: number): void;
+  runOrdered(operations: number): void;
+  rewindLog(buffer: number): number;
+  prepareSteps(): void;
+  startNext(): number;
+}
+
+/** What workloads/stepped.ts adds. Starting and resuming give a `Status`. */
+export interface SteppedExports extends QueueExports {
+  setChecking(isChecking: boolean): void;
+  startInsert(key: number, value: number): number;
+  startDelete(): number;
+  resume(): number;
+  hasSwappedInInsert(): number;
+}
+
+/** A queue's code, parameters and memory. It survives postMessage. */
+export interface Kernel {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  readonly params: Params;
+}
+
+/** Each thread, real or virtual, needs its own instance: its globals are the thread-local state. */
+export function instantiate(kernel: Kernel, hooks: Hooks = {}): QueueExports {
+  return new WebAssembly.Instance(kernel.module, hostImports(kernel, hooks)).exports as unknown as QueueExports;
+}

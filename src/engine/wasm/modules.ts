@@ -1,0 +1,22 @@
+import { readFileSync } from "node:fs";
+import { packagePath } from "../../base/package.js";
+
+/** In the `stepped` build, a queue's operations can be interleaved step by step. */
+export type Build = "timed" | "stepped";
+
+/** The module whose queue is whatever the host puts behind its imports. */
+export const BRIDGE = "bridge";
+
+const modules = new Map<string, WebAssembly.Module>();
+
+export function moduleFile(name: string, build: Build = "timed"): string {
+  return `dist/kernels/${name}${build === "timed" ? "" : `.${build}`}.wasm`;
+}
+
+/** A module that the build has made: a queue's, the `BRIDGE`, "sequential" or "replay". */
+export function loadModule(name: string, build?: Build): WebAssembly.Module {
+  const file = moduleFile(name, build);
+  const module = modules.get(file) ?? new WebAssembly.Module(readFileSync(packagePath(file)));
+  modules.set(file, module);
+  return module;
+}

@@ -1,0 +1,125 @@
+// What a benchmark has threads do with a queue, and what it is given to do that. All of it runs on workers.
+
+import type { Gauge } from "../../base/gauge.js";
+import type { Conditions, Metered } from "../../base/machine/seat.js";
+import { kernelSeed } from "../../base/seeds.js";
+import { instantiateQueue, type QueueKernel, withQueue } from "../sources/queue-kernel.js";
+import type { Hooks } from "../wasm/imports.js";
+import type { QueueExports } from "../wasm/instance.js";
+import type { Build } from "../wasm/modules.js";
+import type { Control } from "../workers/control.js";
+import type { Crew, MemoryChoice } from "../workers/crew.js";
+import { imported, type Portable } from "../workers/portable.js";
+import { Vitals } from "../workers/vitals.js";
+
+/** One fresh queue. It survives postMessage. */
+export interface Setup {
+  readonly kernel: QueueKernel;
+  readonly threads: number;
+
+  /** Each seeded choice derives from these. */
+  readonly seed: readonly (string | number)[];
+  readonly gauge: Gauge;
+
+  /** See `Homes` in the kernel. Unless it is 0, all threads have to attach before the first operation. */
+  readonly homeBytes: number;
+
+  /** What the kernel's `create` has returned. */
+  shared: number;
+}
+
+export class Stage {
+  constructor(readonly setup: Setup) {}
+
+  get memory(): WebAssembly.Memory {
+    return this.setup.kernel.memory;
+  }
+
+  /** Builds the queue in the memory below `arenaEnd`. The instance that has done so may build more. */
+  create(arenaEnd: number, expectedSize: number): QueueExports {
+    const { setup } = this;
+    const creator = instantiateQueue(setup.kernel);
+    creator.setHomeBytes(setup.homeBytes);
+    setup.shared = creator.create(setup.threads, arenaEnd, expectedSize);
+    return creator;
+  }
+
+  attach(thread: number, hooks?: Hooks): QueueExports {
+    const { kernel, shared, threads, seed } = this.setup;
+    const exports = instantiateQueue(kernel, hooks);
+    exports.attach(shared, thread, threads, kernelSeed(...seed, thread, "queue"));
+    return exports;
+  }
+
+  /** What a thread calls to tell the watchdog, if there is one, that it has made progress. */
+  pulseOf(thread: number): (() => void) | undefined {
+    const { vitals } = this.setup.kernel;
+    const view = vitals && new Vitals(vitals);
+    return view && (() => view.beat(thread));
+  }
+}
+
+export interface RealThread {
+  readonly id: number;
+  readonly control: Control;
+  readonly metered: Metered;
+}
+
+export interface Turns {
+  /** Whether a turn can end inside an operation. */
+  readonly overlaps: boolean;
+
+  /** Gives a turn to one of the threads, and removes it from the list once it returns false. */
+  takeTurn(threads: (() => unknown)[]): void;
+}
+
+/** The way of running decides which half is used. One that is never used may be left out. */
+export interface Program<Input, Output, Shared = unknown, Part = unknown> {
+  readonly real?: {
+    /** Creates the queue, and returns what all threads need. */
+    open(stage: Stage, input: Input): Shared;
+    run(stage: Stage, input: Input, shared: Shared, thread: RealThread): Part;
+    close(stage: Stage, input: Input, shared: Shared, parts: readonly Part[]): Output;
+  };
+
+  /** Does all that alone, for virtual threads. */
+  virtual?(stage: Stage, input: Input, turns: Turns): Output;
+}
+
+export interface Assignment {
+  readonly program: Portable<Program<unknown, unknown>>;
+  readonly input: unknown;
+  readonly setup: Setup;
+}
+
+export interface Placement extends MemoryChoice {
+  /** A policy or a list of CPUs. Absent for `compact`. */
+  readonly pin?: string;
+}
+
+/** A way of running a program. */
+export interface Way {
+  readonly build: Build;
+
+  /** If so, there is no speed to measure, and the seed decides everything. */
+  readonly isSimulated: boolean;
+
+  /** `watch` is for the stretches in which the queue's code runs, on so many workers. */
+  run(
+    crew: Crew,
+    assignment: Assignment,
+    placement: Placement,
+    watch: Watch,
+  ): Promise<{ output: unknown; conditions?: Conditions }>;
+}
+
+export type Watch = <Value>(work: Promise<Value>, workers: number) => Promise<Value>;
+
+/** How each of a way's tasks begins. */
+export async function onStage<Value>(
+  { program, setup }: Assignment,
+  act: (program: Program<unknown, unknown>, stage: Stage) => Value,
+): Promise<Value> {
+  const code = await imported(program);
+  return withQueue(setup.kernel, () => act(code, new Stage(setup)));
+}

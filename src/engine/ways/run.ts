@@ -1,0 +1,73 @@
+// Runs a program on a fresh queue from any source, in any way.
+
+import { Failure } from "../../base/errors.js";
+import type { Conditions } from "../../base/machine/seat.js";
+import { requireEmptied } from "../plugins/script/bridge.js";
+import { type QueueReference, sourceOf } from "../sources/registry.js";
+import type { Use } from "../sources/source.js";
+import type { Crew } from "../workers/crew.js";
+import type { Portable } from "../workers/portable.js";
+import { Vitals } from "../workers/vitals.js";
+import { Hang, onceBegun, pluginPatience, watched } from "../workers/watchdog.js";
+import type { Placement, Program, Setup, Watch, Way } from "./program.js";
+import { INTERLEAVINGS } from "./simulated.js";
+import { THREADS } from "./threads.js";
+
+export interface RunConfig extends Placement {
+  /** Only a simulation has this. */
+  readonly interleave?: keyof typeof INTERLEAVINGS;
+}
+
+export interface RunSubject extends QueueReference {
+  readonly threads: number;
+  readonly config: RunConfig;
+}
+
+export interface RunRequest<Input, Output> extends Pick<Use, "capacity" | "isSearch">, Pick<Setup, "seed" | "gauge"> {
+  readonly program: Portable<Program<Input, Output>>;
+  readonly input: NoInfer<Input>;
+
+  /** Any queue is then watched, and a `Hang` is left to the caller. Otherwise only a plug-in is, and its hang is a crash. */
+  readonly expectsHangs?: boolean;
+}
+
+export function wayOf({ interleave }: Pick<RunConfig, "interleave">): Way {
+  return interleave ? INTERLEAVINGS[interleave] : THREADS;
+}
+
+export async function run<Input, Output>(
+  crew: Crew,
+  subject: RunSubject,
+  request: RunRequest<Input, Output>,
+): Promise<Output & { readonly conditions?: Conditions }> {
+  const { params, threads, config } = subject;
+  const { program, input, seed, gauge, capacity, isSearch, expectsHangs } = request;
+  const source = sourceOf(subject);
+  const way = wayOf(config);
+  const use = { params, threads, build: way.build, isSimulated: way.isSimulated, capacity, isSearch };
+  const kernel = await source.kernel(use, (name) => crew.freshMemory(config, name));
+  const vitals = source.plugin || expectsHangs ? (kernel.bridge?.vitals ?? Vitals.allocate(threads)) : undefined;
+
+  const watch: Watch = async (work, workers) => {
+    if (!vitals) return work;
+    const view = new Vitals(vitals);
+    try {
+      return await watched(
+        crew,
+        work,
+        onceBegun(() => view.heartbeat),
+        workers,
+        source.plugin && pluginPatience(),
+      );
+    } catch (error) {
+      if (expectsHangs || !(error instanceof Hang)) throw error;
+      const symptom = view.stage ? `${view.stage} did not return` : "its operations got nowhere";
+      throw new Failure("crash", `the plug-in hangs: ${symptom} in ${error.seconds} seconds`);
+    }
+  };
+
+  const setup = { kernel: { ...kernel, vitals }, threads, seed, gauge, homeBytes: 0, shared: 0 };
+  const { output, conditions } = await way.run(crew, { program, input, setup }, config, watch);
+  if (isSearch && kernel.bridge) requireEmptied(kernel.bridge);
+  return { ...(output as Output), conditions };
+}

@@ -1,0 +1,127 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { Piscina } from "piscina";
+import { Failure } from "../../base/errors.js";
+import { exitAtOnce, preferHugePages, releasePages } from "../../base/machine/libc.js";
+import type { Machine } from "../../base/machine/machine.js";
+import { packagePath } from "../../base/package.js";
+import { createMemory } from "../wasm/memory.js";
+import type { Task } from "./portable.js";
+import type { Reply } from "./worker.js";
+
+/** What an idle worker takes, with some margin. */
+const WORKER_BYTES = 14 * 2 ** 20;
+
+/** A worker that is blocked in a system call cannot be terminated. After this long it is left behind. */
+const DISMISSAL_MILLISECONDS = { least: 5000, perWorker: 100 };
+
+export interface MemoryChoice {
+  readonly memoryBytes: number;
+  readonly pages: "huge" | "small";
+}
+
+/** The workers and the shared memory that successive repetitions reuse. */
+export class Crew {
+  private pool: Piscina | undefined;
+  private dismissal: Promise<void> = Promise.resolve();
+  private cutOff: Failure | undefined;
+  private readonly memories = new Map<string, { readonly bytes: number; readonly memory: WebAssembly.Memory }>();
+
+  constructor(readonly machine: Machine) {}
+
+  /** Memory for a new queue. Where the system allows, none of its pages has been touched. Each `use` has its own. */
+  freshMemory({ memoryBytes: bytes, pages }: MemoryChoice, use = "queue"): WebAssembly.Memory {
+    const last = this.memories.get(use);
+    if (last) releasePages(last.memory);
+    const memory = last?.bytes === bytes ? last.memory : createMemory(bytes, { shared: true });
+    this.memories.set(use, { bytes, memory });
+    preferHugePages(memory, pages === "huge");
+    return memory;
+  }
+
+  /** V8 does not count shared memory, so in a long sweep it would not collect the memories of earlier crews. */
+  releaseMemory(): void {
+    for (const { memory } of this.memories.values()) releasePages(memory);
+  }
+
+  /**
+   * Runs the tasks at the same time, each on a worker of its own. If one fails, the others may be
+   * waiting for it or for a lock that it holds, so all are terminated before this rejects.
+   */
+  async runAll<Input, Output>(task: Task<Input, Output>, inputs: readonly NoInfer<Input>[]): Promise<Output[]> {
+    try {
+      const pool = await this.poolFor(inputs.length);
+      if (this.cutOff) throw this.cutOff;
+      return await Promise.all(
+        inputs.map(async (input) => {
+          const reply: Reply = await pool.run({ task, input });
+          if ("output" in reply) return reply.output as Output;
+          throw new Failure(reply.kind, reply.message);
+        }),
+      );
+    } catch (error) {
+      await this.dismiss();
+      throw Failure.from(error, "a worker failed: ");
+    }
+  }
+
+  async runOne<Input, Output>(task: Task<Input, Output>, input: NoInfer<Input>): Promise<Output> {
+    return (await this.runAll(task, [input]))[0] as Output;
+  }
+
+  /** Ends the tasks of `work`, and refuses its further ones, once its time is up. `what` names it in the reason. */
+  async within<Value>(seconds: number | undefined, what: string, work: () => Promise<Value>): Promise<Value> {
+    if (seconds === undefined) return work();
+    const timer = setTimeout(() => {
+      this.cutOff = new Failure(
+        "timeout",
+        `${what} was cut off after ${seconds}s. Raise --timeout, or ask for less work.`,
+      );
+      void this.dismiss();
+    }, 1000 * seconds);
+    try {
+      return await work();
+    } catch (error) {
+      throw this.cutOff ?? error;
+    } finally {
+      clearTimeout(timer);
+      this.cutOff = undefined;
+    }
+  }
+
+  async dismiss(): Promise<void> {
+    const pool = this.pool;
+    this.pool = undefined;
+    if (pool) this.dismissal = this.terminate(pool);
+    await this.dismissal;
+  }
+
+  private async terminate(pool: Piscina): Promise<void> {
+    const patience = DISMISSAL_MILLISECONDS.least + DISMISSAL_MILLISECONDS.perWorker * pool.maxThreads;
+    if (await Promise.race([pool.destroy().then(() => true), delay(patience, false, { ref: false })])) return;
+    // What is left behind may yet write to its memory, and an orderly exit would wait for it.
+    this.memories.clear();
+    if (!process.listeners("exit").includes(exitAtOnce)) process.once("exit", exitAtOnce);
+  }
+
+  /** Starting all workers at once is quicker than adding some later, which starts them all again. */
+  async poolFor(workers: number): Promise<Piscina> {
+    if (this.pool && this.pool.maxThreads >= workers) return this.pool;
+    if (workers * WORKER_BYTES > this.machine.totalMemoryBytes) {
+      throw new Failure("limit", `${workers} workers do not fit in this machine's memory. Lower --threads.`);
+    }
+    await this.dismiss();
+    this.pool = new Piscina({
+      filename: packagePath("dist/engine/workers/worker.js"),
+      minThreads: workers,
+      maxThreads: workers,
+      concurrentTasksPerWorker: 1,
+      atomics: "disabled",
+      recordTiming: false,
+      // The default reserves so much address space per worker that "ulimit -v" soon aborts the process.
+      resourceLimits: { codeRangeSizeMb: 16 },
+    });
+    // A worker's error also rejects its task, which is where it is reported.
+    this.pool.on("error", () => {});
+    return this.pool;
+  }
+}

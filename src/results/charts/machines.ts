@@ -1,0 +1,35 @@
+// Tells the machines of a report apart. Another OS, Node or pqbench counts as another machine, since each changes speeds.
+
+import { distinct } from "../../base/collections.js";
+import type { Environment, NamedDocument, Subject } from "../document.js";
+import { environmentsOf } from "../identity.js";
+
+export interface PlacedSource extends NamedDocument {
+  /** "A", or "A+B" for a sweep whose parts ran on both. */
+  readonly machine: string;
+  machineOf(point: Subject): string;
+}
+
+export interface Machine {
+  readonly name: string;
+  readonly description: string;
+}
+
+function describe({ cpu, cores, os, arch, node, pqbench }: Environment): string {
+  return `${cpu}, ${cores || "unknown"} core${cores === 1 ? "" : "s"}, ${os}, ${arch}, Node ${node}, pqbench ${pqbench}`;
+}
+
+function letter(index: number): string {
+  return String.fromCharCode(65 + (index % 26)) + (index < 26 ? "" : Math.floor(index / 26) + 1);
+}
+
+export function identifyMachines(sources: readonly NamedDocument[]): { machines: Machine[]; placed: PlacedSource[] } {
+  const all = distinct(sources.flatMap(({ document }) => environmentsOf(document).map(describe)));
+  const nameOf = (environment: Environment): string => letter(all.indexOf(describe(environment)));
+  const placed = sources.map((source) => ({
+    ...source,
+    machine: distinct(environmentsOf(source.document).map(nameOf)).sort().join("+"),
+    machineOf: (point: Subject) => nameOf(point.environment ?? source.document.environment),
+  }));
+  return { machines: all.map((description, index) => ({ name: letter(index), description })), placed };
+}

@@ -1,0 +1,53 @@
+// What a reader has to know before trusting the figures.
+
+import { distinct, groupBy } from "../../base/collections.js";
+import type { Machine, PlacedSource } from "../../results/charts/machines.js";
+import type { Row } from "../../results/charts/rows.js";
+import { counted, formatCount } from "../../results/tables/format.js";
+
+const MOST_NAMES = 3;
+
+const LABEL_MEANINGS = new Map([
+  ["simulated", "virtual threads under a seeded scheduler, which gives quality and work but no speed"],
+  ["oversubscribed", "more threads than cores, so the figures reflect the OS scheduler too"],
+  ["unpinned", "the system was free to move threads between cores"],
+  ["smt", "some threads shared a physical core"],
+  ["slow-cores", "some threads ran on the machine's slower kind of core"],
+  ["throttled", "a CPU quota stopped the threads at times"],
+  ["disturbed", "the threads had to share their cores with something else"],
+  ["via-js", "each operation is a call from JavaScript, so compare these with each other"],
+]);
+
+export function machineCaveats(machines: readonly Machine[]): string[] {
+  if (machines.length < 2) return [];
+  return [`The results come from ${machines.length} different machines or builds. Speeds do not compare across them.`];
+}
+
+function sourceCaveats({ name, document: { interrupted, sweep, results, unmeasured } }: PlacedSource): string[] {
+  const held = results.length + unmeasured.length;
+  return [
+    interrupted && `${name} comes from a run that was interrupted, so points may be missing.`,
+    sweep && held < sweep.points && `${name} holds ${held} of the ${sweep.points} points of the sweep ${sweep.name}.`,
+  ].filter((caveat) => typeof caveat === "string");
+}
+
+function labelCaveats(rows: readonly Row[]): string[] {
+  return distinct(rows.flatMap(({ labels }) => labels)).map((label) => {
+    const count = rows.filter(({ labels }) => labels.includes(label)).length;
+    const meaning = LABEL_MEANINGS.get(label);
+    return `Labelled ${label}, ${formatCount(count)} of ${counted(rows.length, "result")}${meaning ? `: ${meaning}` : ""}.`;
+  });
+}
+
+function warningCaveats(rows: readonly Row[]): string[] {
+  const warnings = rows.flatMap(({ name, warnings }) => distinct(warnings).map((text) => ({ name, text })));
+  return [...groupBy(warnings, ({ text }) => text)].map(([text, group]) => {
+    const names = distinct(group.map(({ name }) => name));
+    const others = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : "";
+    return `Warning on ${counted(group.length, "result")} (${names.slice(0, MOST_NAMES).join(", ")}${others}): ${text}`;
+  });
+}
+
+export function caveatsOf(sources: readonly PlacedSource[], rows: readonly Row[]): string[] {
+  return [...sources.flatMap(sourceCaveats), ...labelCaveats(rows), ...warningCaveats(rows)];
+}

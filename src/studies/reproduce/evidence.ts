@@ -1,0 +1,49 @@
+import { optionName } from "../../base/options.js";
+import type { Result } from "../../results/document.js";
+
+/** Picks results. `queue` is written as for `--queue`, and may leave parameters open. */
+export interface Selector {
+  readonly tag: string | readonly string[];
+  readonly queue?: string;
+  readonly threads?: number;
+  readonly config?: Readonly<Record<string, unknown>>;
+}
+
+/** A point that a claim rests on has no result. */
+export class NotMeasured extends Error {}
+
+function isQueue({ queue, params }: Result, spec: string): boolean {
+  const [name, ...settings] = spec.split(":");
+  const has = Object.entries(params).map(([key, value]) => `${optionName(key)}=${value}`);
+  return queue === name && settings.every((setting) => has.includes(setting));
+}
+
+/** An experiment's results, as a claim that is about at most `mostThreads` real threads sees them. */
+export class Evidence {
+  constructor(
+    private readonly results: readonly Result[],
+    readonly mostThreads = Infinity,
+  ) {}
+
+  /** Results from more real threads than `mostThreads` are left out. */
+  all({ tag, queue, threads, config = {} }: Selector): Result[] {
+    return this.results.filter(
+      (result) =>
+        [tag].flat().includes(result.tag ?? "") &&
+        (queue === undefined || isQueue(result, queue)) &&
+        (threads === undefined || result.threads === threads) &&
+        (result.mode === "simulated" || (result.threads ?? 0) <= this.mostThreads) &&
+        Object.entries(config).every(([key, value]) => (result.config as Record<string, unknown>)[key] === value),
+    );
+  }
+
+  /** Unless the selector says otherwise, a result from real threads is the one at `mostThreads`. */
+  one(selector: Selector): Result {
+    const [result, ...others] = this.all(selector).filter(
+      ({ mode, threads }) => mode === "simulated" || selector.threads !== undefined || threads === this.mostThreads,
+    );
+    if (others.length > 0) throw new Error(`${JSON.stringify(selector)} picks more than one result`);
+    if (!result) throw new NotMeasured(`${selector.queue ?? selector.tag} has no result`);
+    return result;
+  }
+}

@@ -1,0 +1,36 @@
+import type { Claim, Findings } from "../../results/findings.js";
+import { renderTable, wrap } from "../../results/tables/format.js";
+
+const WIDTHS = { claim: 40, paper: 26, ours: 28, verdict: 16 } as const;
+const LINE = 118;
+
+export function renderFindings({ name, title, source, claims, tables, notes }: Findings): string {
+  const columns = Object.entries(WIDTHS).map(([key, width]) => ({
+    title: key,
+    align: "left" as const,
+    cell: (claim: Claim) => wrap(claim[key as keyof Claim], width),
+  }));
+  return [
+    `${name}: ${title}\n${source}\n${renderTable(claims, columns, { ruled: true })}`,
+    ...tables.map(({ title, columns, rows }) => {
+      const cells = columns.map((title, index) => ({ title, cell: (row: readonly string[]) => row[index] ?? "" }));
+      return `${title}\n${renderTable(rows, cells)}`;
+    }),
+    ...notes.map((note) => wrap(note, LINE)),
+  ].join("\n");
+}
+
+/** "12 reproduced, 3 not reproduced, 20 needing more cores". */
+export function tallyVerdicts(claims: readonly Claim[]): string {
+  const kinds = [
+    ["reproduced", "reproduced"],
+    ["differs", "not reproduced"],
+    ["needs", "needing more cores"],
+    ["not measured", "not measured"],
+  ] as const;
+  return kinds
+    .map(([start, text]) => ({ text, count: claims.filter(({ verdict }) => verdict.startsWith(start)).length }))
+    .filter(({ count }) => count > 0)
+    .map(({ count, text }) => `${count} ${text}`)
+    .join(", ");
+}

@@ -1,0 +1,71 @@
+import { distinct } from "../../base/collections.js";
+import type { Result } from "../../results/document.js";
+import type { Claim, Findings } from "../../results/findings.js";
+import { counted } from "../../results/tables/format.js";
+import type { Run } from "../sweep/plan.js";
+import { Evidence, NotMeasured } from "./evidence.js";
+import type { Design, Experiment, Rule, Setting } from "./experiment.js";
+
+const QUICK = "This is a quick run, with short windows, few repetitions and smaller inputs. Its speeds are rough.";
+
+export function runsOf({ name }: Experiment, { runs }: Design): Run[] {
+  return Object.entries(runs).map(([tag, { benchmark, ...settings }]) => {
+    const options = Object.entries(settings).map(([key, value]) => [key, value === true || String(value)]);
+    return { benchmark, tag, options: Object.fromEntries(options), origin: name };
+  });
+}
+
+/** A claim that needs more cores than there are still shows our figure, at the threads that we could run. */
+export function judge({ claim, paper, cores, test }: Rule, results: readonly Result[], available: number): Claim {
+  const threads = Math.min(cores ?? available, available);
+  const lack = cores !== undefined && cores > available ? `needs ${cores} cores` : undefined;
+  const stated = { claim, paper: `${paper} (test: ${test.criterion})` };
+  try {
+    const { holds, ours } = test.check(new Evidence(results, threads));
+    const where = cores === undefined ? "simulated" : `on ${counted(threads, "thread")}`;
+    return { ...stated, ours: `${where}: ${ours}`, verdict: lack ?? (holds ? "reproduced" : "differs") };
+  } catch (error) {
+    if (!(error instanceof NotMeasured)) throw error;
+    return { ...stated, ours: error.message, verdict: lack ?? "not measured" };
+  }
+}
+
+export function findingsOf(experiment: Experiment, setting: Setting, results: readonly Result[]): Findings {
+  const { name, title, source } = experiment;
+  const { rules, figures, tables = [], notes, standsInFor } = experiment.design(setting);
+  const evidence = new Evidence(results, setting.cores);
+  const marked = (text: string): string => (standsInFor ? `${text} (generated stand-in)` : text);
+  return {
+    name,
+    title: marked(title),
+    source,
+    quick: setting.quick,
+    notes: [...(standsInFor ? [standInWarning(standsInFor)] : []), ...notes, ...(setting.quick ? [QUICK] : [])],
+    claims: rules.map((rule) => judge(rule, results, setting.cores)),
+    figures: figures
+      .map((figure) => figure(evidence))
+      .filter(({ points }) => points.length > 0)
+      .map((figure) => ({ ...figure, title: marked(figure.title) })),
+    tables: tables.map((table) => table(evidence)),
+  };
+}
+
+export function standInWarning(graph: string): string {
+  return `The graph is a generated stand-in for the ${graph} road network. Give the real one with --graph.`;
+}
+
+/** Several experiments in one document. */
+export function combineFindings(all: readonly Findings[]): Findings {
+  const titled = <Part extends { title: string }>(name: string, parts: readonly Part[]): Part[] =>
+    parts.map((part) => ({ ...part, title: `${name}: ${part.title}` }));
+  return {
+    name: all.map(({ name }) => name).join(","),
+    title: `${all.length} experiments`,
+    source: distinct(all.map(({ source }) => source.replace(/, (Figure|Table).*/, ""))).join("; "),
+    quick: all.some(({ quick }) => quick),
+    notes: all.flatMap(({ name, notes }) => notes.map((note) => `${name}: ${note}`)),
+    claims: all.flatMap(({ name, claims }) => claims.map((claim) => ({ ...claim, claim: `${name}: ${claim.claim}` }))),
+    figures: all.flatMap(({ name, figures }) => titled(name, figures)),
+    tables: all.flatMap(({ name, tables }) => titled(name, tables)),
+  };
+}

@@ -1,0 +1,191 @@
+import { formatCount } from "../../../results/tables/format.js";
+import { type Experiment, type Rule, timing, upTo } from "../experiment.js";
+import { parameter, plot, setting, THREADS } from "../figures.js";
+import { EXTRA_NODES, PER_THREAD, TIME } from "../measures.js";
+import { LESS, MORE, MUCH_MORE, matches, of, ratios, SIMILAR, scaling, versus, withinFactor } from "../tests.js";
+
+const PAPER = "Wimmer, Gruber, Träff, Tsigas: The Lock-free k-LSM Relaxed Priority Queue";
+const THREAD_COUNTS = [1, 2, 3, 5, 10, 15, 20, 40, 60, 80];
+
+/** Rihani, Sanders and Dementiev's, which has no buffers yet. */
+const MULTIQUEUE = "multiqueue:c=2:buffer=0";
+
+const FIGURE_3: Experiment = {
+  name: "klsm-fig3",
+  title: "Throughput per thread, at two queue sizes",
+  source: `${PAPER}, Figure 3`,
+  design(given) {
+    const prefill = given.quick ? [1e4, 1e5] : [1e6, 1e7];
+    const small = { tag: "speed", config: { prefill: prefill[0] } };
+    const large = { tag: "speed", config: { prefill: prefill[1] } };
+    const queue = ["globallock", "linden", "spraylist", MULTIQUEUE, "klsm", "dlsm"];
+    const threads = upTo(given.cores, THREAD_COUNTS);
+    const speed = (queue: string, scope = small) => of(PER_THREAD, { ...scope, queue });
+    return {
+      runs: {
+        speed: { benchmark: "throughput", queue, k: [0, 4, 256, 4096], threads, prefill, ...timing(given, "10s", 30) },
+      },
+      rules: [
+        {
+          claim: "On one thread, the DLSM is about as fast as a binary heap",
+          paper: "close",
+          cores: 1,
+          test: versus(PER_THREAD, small, ["dlsm"], SIMILAR, ["globallock"]),
+        },
+        {
+          claim: "On one thread, the DLSM is much faster than the k-LSM with k = 0",
+          paper: "significantly",
+          cores: 1,
+          test: versus(PER_THREAD, small, ["dlsm"], MUCH_MORE, ["klsm:k=0"]),
+        },
+        {
+          claim: "On one thread, Lindén and Jonsson's queue is slower than the k-LSM with k = 0",
+          paper: "slightly",
+          cores: 1,
+          test: versus(PER_THREAD, small, ["linden"], LESS, ["klsm:k=0"]),
+        },
+        {
+          claim: "With many threads, it beats the locked heap and the k-LSM with k = 0",
+          paper: "can outperform",
+          cores: 80,
+          test: versus(PER_THREAD, small, ["linden"], MORE, ["globallock", "klsm:k=0"]),
+        },
+        {
+          claim: "The k-LSM gets much faster from k = 4 to 256, and again to 4096",
+          paper: "drastically",
+          cores: 80,
+          test: ratios(
+            [
+              [speed("klsm:k=256"), speed("klsm:k=4")],
+              [speed("klsm:k=4096"), speed("klsm:k=256")],
+            ],
+            MUCH_MORE,
+          ),
+        },
+        {
+          claim: "The DLSM's throughput per thread grows with the threads",
+          paper: "superlinear",
+          cores: 80,
+          test: scaling(PER_THREAD, small, ["dlsm"], MORE),
+        },
+        {
+          claim: "The k-LSM with k = 256 beats the SprayList at both sizes",
+          paper: "everywhere but at 10^7 on 80 threads",
+          cores: 2,
+          test: ratios(
+            [small, large].map((scope) => [speed("klsm:k=256", scope), speed("spraylist", scope)]),
+            MORE,
+          ),
+        },
+        {
+          claim: "The k-LSM with k = 256 is faster at the smaller size",
+          paper: "better with fewer elements",
+          cores: 80,
+          test: ratios([[speed("klsm:k=256"), speed("klsm:k=256", large)]], MORE),
+        },
+      ],
+      figures: [
+        plot(THREADS, PER_THREAD, "log", {
+          title: "Throughput per thread",
+          select: { tag: "speed" },
+          panel: (result) => `prefill ${formatCount(Number(setting("prefill")(result)))}`,
+        }),
+      ],
+      notes: ["A level line is a linear speed-up. The paper ran the SprayList for one second, for lack of memory."],
+    };
+  },
+};
+
+const RIVALS = ["centralized-k", "hybrid-k"];
+const RELAXATIONS = [0, 4, 16, 64, 256, 1024, 4096, 16384];
+
+function extraIterations(queue: string, expected: number): Rule {
+  return {
+    claim: `Iterations beyond the sequential search, on 10 threads with ${queue}`,
+    paper: formatCount(expected),
+    test: matches([[of(EXTRA_NODES, { tag: "work", queue }), expected]], withinFactor(2)),
+  };
+}
+
+const FIGURE_4: Experiment = {
+  name: "klsm-fig4",
+  title: "Shortest paths, by threads and by k",
+  source: `${PAPER}, Figure 4`,
+  design({ quick, cores }) {
+    const queue = ["klsm", ...RIVALS];
+    const graph = "erdos-renyi:n=10000:p=0.5";
+    const timed = {
+      benchmark: "sssp",
+      queue,
+      graph: quick ? "erdos-renyi:n=2000" : graph,
+      reps: quick ? 3 : 30,
+    } as const;
+    const byK = parameter("k", "k", "category");
+    const atK = (name: string, k: number) => of(TIME, { tag: "by k", queue: `${name}:k=${k}` });
+    return {
+      runs: {
+        "by threads": { ...timed, threads: upTo(cores, THREAD_COUNTS) },
+        "by k": { ...timed, k: RELAXATIONS, threads: Math.min(10, cores) },
+        work: {
+          benchmark: "sssp",
+          simulate: true,
+          interleave: "steps",
+          queue,
+          graph,
+          k: RELAXATIONS,
+          threads: 10,
+          reps: quick ? 1 : 30,
+        },
+      },
+      rules: [
+        {
+          claim: "From 10 threads to 80, the k-LSM's time stays level",
+          paper: "stable",
+          cores: 80,
+          test: scaling(TIME, { tag: "by threads" }, ["klsm"], SIMILAR, 10),
+        },
+        {
+          claim: "From 10 threads to 80, the centralized and hybrid queues take longer",
+          paper: "a slowdown",
+          cores: 80,
+          test: scaling(TIME, { tag: "by threads" }, RIVALS, MORE, 10),
+        },
+        {
+          claim: "The centralized queue's time does not depend on k",
+          paper: "no visible difference",
+          cores: 10,
+          test: ratios(
+            RELAXATIONS.slice(1).map((k) => [atK("centralized-k", k), atK("centralized-k", 0)]),
+            SIMILAR,
+          ),
+        },
+        {
+          claim: "At k = 0, the centralized queue takes the least time",
+          paper: "the best",
+          cores: 10,
+          test: versus(TIME, { tag: "by k" }, ["centralized-k:k=0"], LESS, ["klsm:k=0", "hybrid-k:k=0"]),
+        },
+        {
+          claim: "With each at its best k, the k-LSM takes the least time",
+          paper: "k = 256, against 4096",
+          cores: 10,
+          test: versus(TIME, { tag: "by k" }, ["klsm:k=256"], LESS, ["centralized-k:k=4096", "hybrid-k:k=4096"]),
+        },
+        extraIterations("klsm:k=256", 362),
+        extraIterations("klsm:k=16384", 3965),
+        extraIterations("hybrid-k:k=4096", 305),
+      ],
+      figures: [
+        plot(THREADS, TIME, "linear", { title: "Time at k = 256", select: { tag: "by threads" } }),
+        plot(byK, TIME, "linear", { title: `Time on ${Math.min(10, cores)} threads`, select: { tag: "by k" } }),
+        plot(byK, EXTRA_NODES, "linear", { title: "Extra work on 10 simulated threads", select: { tag: "work" } }),
+      ],
+      notes: [
+        "Real threads overlap while they relax a node's 5000 arcs, so the simulation goes step by step. It has no " +
+          "model of time, so the counts of extra iterations are held only to a factor of two.",
+      ],
+    };
+  },
+};
+
+export const KLSM = [FIGURE_3, FIGURE_4];

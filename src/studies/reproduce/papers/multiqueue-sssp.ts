@@ -1,0 +1,125 @@
+import { parseGenerated } from "../../../input/generator.js";
+import { GRAPH_GENERATORS } from "../../../input/graph/generators.js";
+import { type Design, type Experiment, type Rule, type Setting, upTo } from "../experiment.js";
+import { plot, QUEUE, THREADS } from "../figures.js";
+import { TIME, WORK } from "../measures.js";
+import { above, LESS, MORE, MUCH_MORE, matches, of, scaling, versus, within } from "../tests.js";
+import { CORES, KLSMS, MULTIQUEUES, PAPER, seriesName, THREAD_COUNTS } from "./multiqueue.js";
+
+/** The paper leaves out the SprayList, which crashed for its authors. */
+const RELAXED = [...MULTIQUEUES, ...KLSMS, "capq"];
+const SPEED = { tag: "speed" };
+const COUNTS = { tag: ["work", "work in steps"] };
+
+function littleWork(claim: string, paper: string, queues: readonly string[], share: number): Rule {
+  return {
+    claim,
+    paper,
+    test: matches(
+      queues.map((queue) => [of(WORK, { ...COUNTS, queue }), 1]),
+      within(share),
+    ),
+  };
+}
+
+const LOW_OVERHEAD = littleWork("MultiQueues process few nodes twice", "very low overhead", MULTIQUEUES, 0.1);
+
+function search({ quick, cores }: Setting, graph: string, paperCores: number, rules: readonly Rule[]): Design {
+  const common = { benchmark: "sssp", graph } as const;
+  const simulated = { ...common, simulate: true, threads: paperCores };
+  const threads = upTo(cores, [...THREAD_COUNTS, paperCores]);
+  return {
+    runs: {
+      speed: { ...common, queue: [...RELAXED, "linden"], threads, reps: quick ? 3 : 5 },
+      work: { ...simulated, queue: [...MULTIQUEUES, ...KLSMS, "linden"] },
+      "work in steps": { ...simulated, queue: "capq", interleave: "steps" },
+    },
+    rules: [...rules, LOW_OVERHEAD],
+    figures: [
+      plot(THREADS, TIME, "log", { title: "Time", select: SPEED, series: seriesName }),
+      plot(QUEUE, WORK, "linear", {
+        title: `Work on ${paperCores} simulated threads`,
+        select: COUNTS,
+        series: seriesName,
+      }),
+    ],
+    notes: [
+      "The CAPQ relaxes only under contention, so it is simulated step by step, and the others by whole operations.",
+      ...(quick ? ["Extra work is a larger share on a small graph, which has fewer nodes ready at a time."] : []),
+    ],
+  };
+}
+
+function roads(figure: number, network: string, nodes: number, machine: string, cores: number): Experiment {
+  const rules: Rule[] = [
+    {
+      claim: "Lindén and Jonsson's queue takes much longer than every relaxed queue",
+      paper: "considerably",
+      cores: 16,
+      test: versus(TIME, SPEED, ["linden"], MUCH_MORE, RELAXED),
+    },
+    {
+      claim: "MultiQueues take less time than the k-LSM and the CAPQ",
+      paper: "perform best",
+      cores,
+      test: versus(TIME, SPEED, MULTIQUEUES, LESS, [...KLSMS, "capq"]),
+    },
+    {
+      claim: "Beyond 16 threads, no queue halves its time",
+      paper: "none scales particularly well",
+      cores,
+      test: scaling(TIME, SPEED, RELAXED, above(0.5), 16),
+    },
+    {
+      claim: "The k-LSM with k = 1024 processes more nodes than the CAPQ",
+      paper: "many more",
+      test: versus(WORK, COUNTS, ["klsm:k=1024"], MUCH_MORE, ["capq"]),
+    },
+  ];
+  return {
+    name: `mq-fig${figure}`,
+    title: `Shortest paths on the ${network} road network, up to machine ${machine}'s ${cores} cores`,
+    source: `${PAPER}, Figure ${figure}`,
+    takesGraph: true,
+    design(given) {
+      const graph = given.graph ?? `grid:n=${given.quick ? nodes / 100 : nodes}`;
+      const design = search(given, graph, cores, rules);
+      if (parseGenerated(graph, "--graph", GRAPH_GENERATORS, 1)) return { ...design, standsInFor: network };
+      return {
+        ...design,
+        notes: [`The graph is ${given.graph}, in place of the paper's ${network}.`, ...design.notes],
+      };
+    },
+  };
+}
+
+function hyperbolic(figure: number, exponent: number): Experiment {
+  const rules: Rule[] = [
+    {
+      claim: "Both k-LSMs take longer than the CAPQ and the MultiQueues",
+      paper: "noticeably slower",
+      cores: CORES,
+      test: versus(TIME, SPEED, KLSMS, MORE, [...MULTIQUEUES, "capq"]),
+    },
+    littleWork("The k-LSMs process hardly a node twice", "only the CAPQ does", KLSMS, 0.01),
+    {
+      claim: "The CAPQ processes more nodes than the others",
+      paper: "only it processes nodes more than once",
+      test: versus(WORK, COUNTS, ["capq"], MORE, [...MULTIQUEUES, ...KLSMS]),
+    },
+  ];
+  return {
+    name: `mq-fig${figure}`,
+    title: `Shortest paths on a random hyperbolic graph, in the paper of 2^${exponent} nodes`,
+    source: `${PAPER}, Figure ${figure}`,
+    design: (given) => search(given, `hyperbolic:n=2^${given.quick ? exponent - 6 : exponent}`, CORES, rules),
+  };
+}
+
+export const SHORTEST_PATHS = [
+  roads(10, "USA", 24e6, "A", CORES),
+  hyperbolic(11, 20),
+  roads(12, "USA", 24e6, "B", 76),
+  roads(13, "GER", 20e6, "A", CORES),
+  hyperbolic(14, 22),
+];

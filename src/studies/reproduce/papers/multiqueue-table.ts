@@ -1,0 +1,179 @@
+import type { Result } from "../../../results/document.js";
+import type { TextTable } from "../../../results/findings.js";
+import { counted, formatFigure, formatPercent } from "../../../results/tables/format.js";
+import type { Evidence, Selector } from "../evidence.js";
+import { type Experiment, type Rule, timing } from "../experiment.js";
+import { parameter, plot } from "../figures.js";
+import { DELAY, figureOf, type Measure, RANK_ERROR, THROUGHPUT } from "../measures.js";
+import { MORE, matches, of, ratios, SAME_NUMBER, within } from "../tests.js";
+import { CORES, PAPER } from "./multiqueue.js";
+
+const FACTORS = [2, 4, 8, 16];
+const PERIODS = [1, 4, 8, 16, 64];
+
+/** The paper's table, a line for each c. */
+const PUBLISHED = {
+  throughput: [
+    [125.9, 215.5, 271.6, 322.5, 411.9],
+    [186.5, 327.3, 405.3, 439.6, 535.3],
+    [222.5, 408.8, 488.0, 497.6, 579.8],
+    [244.1, 461.9, 542.0, 529.3, 603.3],
+  ],
+  rankError: [
+    [103.1, 413.2, 900.2, 1853.8, 7443.5],
+    [202.6, 814.2, 1685.4, 3334.9, 13349.6],
+    [405.3, 1598.6, 3284.9, 6608.4, 26207.6],
+    [811.7, 3216.8, 6415.2, 12814.4, 50854.5],
+  ],
+  delay: [
+    [103.1, 412.5, 896.0, 1827.6, 7183.2],
+    [202.6, 812.6, 1678.0, 3303.4, 12870.9],
+    [405.1, 1592.2, 3259.5, 6511.9, 24902.0],
+    [810.9, 3196.1, 6338.3, 12547.8, 47695.3],
+  ],
+};
+
+export const TABLE_1_ROWS = FACTORS.flatMap((c, line) =>
+  PERIODS.map((s, column) => {
+    const cell = (name: keyof typeof PUBLISHED): number => PUBLISHED[name][line]?.[column] as number;
+    return { c, s, throughput: cell("throughput"), rankError: cell("rankError"), delay: cell("delay") };
+  }),
+);
+
+type Row = (typeof TABLE_1_ROWS)[number];
+
+function at(tag: string, { c, s }: Pick<Row, "c" | "s">): Selector {
+  return { tag, queue: `multiqueue:c=${c}:stickiness=${s}` };
+}
+
+function agreement(claim: string, tag: string, column: "rankError" | "delay", rows: readonly Row[]): Rule {
+  const published = rows.map((row) => row[column]);
+  const measure = column === "delay" ? DELAY : RANK_ERROR;
+  return {
+    claim,
+    paper: `${formatFigure(Math.min(...published))} to ${formatFigure(Math.max(...published))}`,
+    test: matches(
+      rows.map((row) => [of(measure, at(tag, row)), row[column]]),
+      SAME_NUMBER,
+    ),
+  };
+}
+
+function comparison(evidence: Evidence): TextTable {
+  const value = (measure: Measure, tag: string, row: Row): number | undefined =>
+    evidence.all(at(tag, row)).map((result) => figureOf(measure, result))[0];
+  const beside = (ours: number | undefined, paper: number): string =>
+    ours === undefined ? "" : `${formatFigure(ours)} (${formatPercent(ours / paper - 1)})`;
+  return {
+    title: "Table 1, on 64 simulated threads",
+    columns: ["c", "s", "paper's rank error", "collapse", "verdict", "pair", "paper's delay", "collapse's delay"],
+    rows: TABLE_1_ROWS.map((row) => {
+      const ours = value(RANK_ERROR, "collapse", row);
+      return [
+        String(row.c),
+        String(row.s),
+        formatFigure(row.rankError),
+        beside(ours, row.rankError),
+        ours === undefined ? "not measured" : SAME_NUMBER.holds(ours / row.rankError) ? "reproduced" : "differs",
+        beside(value(RANK_ERROR, "pair", row), row.rankError),
+        formatFigure(row.delay),
+        beside(value(DELAY, "collapse", row), row.delay),
+      ];
+    }),
+  };
+}
+
+function speeds(evidence: Evidence, threads: number): TextTable {
+  const cell = (row: Row): string => {
+    const ours = evidence.all(at("speed", row)).map((result) => formatFigure(figureOf(THROUGHPUT, result)));
+    return `${ours[0] ?? "none"} (${formatFigure(row.throughput)})`;
+  };
+  return {
+    title: `Mops/s on ${counted(threads, "thread")}, with the paper's on ${CORES}`,
+    columns: ["c", ...PERIODS.map((s) => `s = ${s}`)],
+    rows: FACTORS.map((c) => [String(c), ...TABLE_1_ROWS.filter((row) => row.c === c).map(cell)]),
+  };
+}
+
+export const TABLE_1: Experiment = {
+  name: "mq-table1",
+  title: "Rank error, delay and throughput by c and stickiness",
+  source: `${PAPER}, Table 1`,
+  design(given) {
+    const quality = { benchmark: "quality", simulate: true, threads: CORES, c: FACTORS, deletes: 1e7 } as const;
+    const threads = Math.min(CORES, given.cores);
+    const speed = (c: number, s: number) => of(THROUGHPUT, at("speed", { c, s }));
+    const bySticking = parameter("stickiness", "stickiness s", "log");
+    const panel = ({ params }: Result): string => `c = ${params.c}`;
+    const sticky = TABLE_1_ROWS.filter(({ s }) => s > 1);
+    return {
+      runs: {
+        collapse: { ...quality, stickiness: PERIODS, stick: "collapse" },
+        pair: { ...quality, stickiness: PERIODS, stick: "pair" },
+        speed: {
+          benchmark: "throughput",
+          c: FACTORS,
+          stickiness: PERIODS,
+          stick: "collapse",
+          threads,
+          ...timing(given, "3s", 5),
+        },
+      },
+      rules: [
+        ...FACTORS.map((c) =>
+          agreement(
+            `Mean rank error at c = ${c}`,
+            "collapse",
+            "rankError",
+            TABLE_1_ROWS.filter((row) => row.c === c),
+          ),
+        ),
+        agreement("Mean delay, in all rows", "collapse", "delay", TABLE_1_ROWS),
+        agreement("Mean rank error of the sticky rows, if built as the text says (pair)", "pair", "rankError", sticky),
+        {
+          claim: "Rank error and delay are alike",
+          paper: "always very similar",
+          test: ratios(
+            TABLE_1_ROWS.map((row) => [of(DELAY, at("collapse", row)), of(RANK_ERROR, at("collapse", row))]),
+            within(0.1),
+          ),
+        },
+        {
+          claim: "A stickiness of 64 is faster than none",
+          paper: "2.5× to 3.3×",
+          cores: CORES,
+          test: ratios(
+            FACTORS.map((c) => [speed(c, 64), speed(c, 1)]),
+            MORE,
+          ),
+        },
+        {
+          claim: "Sixteen queues a thread are faster than two",
+          paper: "1.5× to 2.1×",
+          cores: CORES,
+          test: ratios(
+            PERIODS.map((s) => [speed(16, s), speed(2, s)]),
+            MORE,
+          ),
+        },
+      ],
+      figures: [
+        plot(bySticking, RANK_ERROR, "log", {
+          title: "Mean rank error on 64 threads: the paper's cores and our simulation",
+          select: { tag: ["collapse", "pair"] },
+          panel,
+          series: ({ params }) => `ours, --stick ${params.stick}`,
+          references: TABLE_1_ROWS.map(({ c, s, rankError: y }) => ({ panel: `c = ${c}`, series: "paper", x: s, y })),
+        }),
+      ],
+      tables: [comparison, (evidence) => speeds(evidence, threads)],
+      notes: [
+        "The paper's text keeps two queues for s deletes and takes the better each time: that is pair. In the code " +
+          "that it measured, once the second queue wins, both slots name it for the rest of the period: that is " +
+          "collapse. It loses the second choice, so its rank error is higher, and only it gives the paper's table.",
+        "Rows with few queues and long periods come out high. Simulating lock conflicts too does not close the gap.",
+        "The quality runs have the paper's size even in a quick run, because the mean moves with the length of the run.",
+      ],
+    };
+  },
+};

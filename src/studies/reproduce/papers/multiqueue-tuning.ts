@@ -1,0 +1,212 @@
+import type { Result } from "../../../results/document.js";
+import { formatFigure } from "../../../results/tables/format.js";
+import type { Evidence } from "../evidence.js";
+import { type Experiment, timing, upTo } from "../experiment.js";
+import { plot, THREADS, tail } from "../figures.js";
+import { DELAY, figureOf, RANK_ERROR, RANK_ERROR_P99, THROUGHPUT } from "../measures.js";
+import { above, LESS, MORE, matches, of, over, ratios, SAME_NUMBER, SAME_SPEED, SIMILAR, within } from "../tests.js";
+import { CORES, MULTIQUEUES, multiqueue, PAPER, seriesName, THREAD_COUNTS } from "./multiqueue.js";
+
+const CASES = [8, 64].flatMap((threads) => [2, 4, 8, 16].map((c) => ({ threads, c, queues: c * threads })));
+
+/** The paper's equation 1, less one because a rank error counts from 0. */
+function geometricMean(queues: number): number {
+  return queues / 2 - 1;
+}
+
+/** Walzer and Williams: A Simple yet Exact Analysis of the MultiQueue. */
+function exactMean(queues: number): number {
+  return (5 * queues) / 6 - 1 + 1 / (6 * queues);
+}
+
+/** The paper's equation 2, from where it is 1 down to 10^-6. */
+function geometricTail({ threads, c, queues }: (typeof CASES)[number]) {
+  const end = Math.log(1e-6) / Math.log(1 - 2 / queues);
+  return Array.from({ length: 41 }, (_, step) => Number((end ** (step / 40)).toPrecision(4))).map((x) => ({
+    panel: `p = ${threads}, c = ${c}`,
+    series: "geometric law",
+    x,
+    y: Number(((1 - 2 / queues) ** x).toPrecision(4)),
+  }));
+}
+
+export const FIGURE_5: Experiment = {
+  name: "mq-fig5",
+  title: "The distribution of the rank error, against theory",
+  source: `${PAPER}, Figure 5`,
+  design({ quick }) {
+    const baseline = { benchmark: "quality", simulate: true, buffer: 0, c: [2, 4, 8, 16], threads: [8, 64] } as const;
+    const deletes = quick ? 1e6 : 1e7;
+    const at = (tag: string, { threads, c }: (typeof CASES)[number]) => ({ tag, threads, queue: `multiqueue:c=${c}` });
+    const mean = (tag: string, each: (typeof CASES)[number]) => of(RANK_ERROR, at(tag, each));
+    const cell = (evidence: Evidence, tag: string, each: (typeof CASES)[number]): string =>
+      evidence.all(at(tag, each)).map((result) => formatFigure(figureOf(RANK_ERROR, result)))[0] ?? "";
+    return {
+      runs: { "50/50": { ...baseline, deletes }, "deletes only": { ...baseline, deletes, workload: "insert-delete" } },
+      rules: [
+        {
+          claim: "The rank error has a geometric tail: its 99th percentile is ln 100 times its mean",
+          paper: formatFigure(Math.log(100)),
+          test: matches(
+            CASES.map((each) => [over(of(RANK_ERROR_P99, at("50/50", each)), mean("50/50", each)), Math.log(100)]),
+            SIMILAR,
+          ),
+        },
+        {
+          claim: "The mean rank is that of the geometric law",
+          paper: "cp/2, which its own measurements exceed by about 60%",
+          test: matches(
+            CASES.map((each) => [mean("50/50", each), geometricMean(each.queues)]),
+            SAME_NUMBER,
+          ),
+        },
+        {
+          claim: "In a long run of deletes from n = cp queues, the mean rank error is Walzer and Williams'",
+          paper: "5n/6 − 1 + 1/(6n)",
+          test: matches(
+            CASES.map((each) => [mean("deletes only", each), exactMean(each.queues)]),
+            SAME_NUMBER,
+          ),
+        },
+      ],
+      figures: [
+        tail("rankError", {
+          title: "Rank error under 50/50, simulated",
+          select: { tag: "50/50" },
+          panel: ({ threads, params }) => `p = ${threads}, c = ${params.c}`,
+          series: () => "multiqueue",
+          references: CASES.flatMap(geometricTail),
+        }),
+      ],
+      tables: [
+        (evidence) => ({
+          title: "Mean rank error",
+          columns: ["p", "c", "geometric law", "Walzer and Williams", "ours, deletes only", "ours, 50/50"],
+          rows: CASES.map((each) => [
+            String(each.threads),
+            String(each.c),
+            ...[geometricMean, exactMean].map((law) => formatFigure(law(each.queues))),
+            ...["deletes only", "50/50"].map((tag) => cell(evidence, tag, each)),
+          ]),
+        }),
+      ],
+      notes: [
+        "The geometric law assumes that the smallest elements are spread evenly over the queues. Deletes undo that, " +
+          "which the exact analysis takes in. The paper notes the gap without finding its cause.",
+      ],
+    };
+  },
+};
+
+const BUFFERS = [0, 4, 8, 16, 64, 256];
+
+export const FIGURE_6: Experiment = {
+  name: "mq-fig6",
+  title: "Throughput by buffer size",
+  source: `${PAPER}, Figure 6`,
+  design(given) {
+    const c = [2, 4];
+    const threads = upTo(given.cores, THREAD_COUNTS);
+    const between = (tag: string, measures: (typeof DELAY)[], sizes: number[], reference: number) =>
+      measures.flatMap((measure) =>
+        c.flatMap((c) => {
+          const sized = (buffer: number) => of(measure, { tag, queue: `multiqueue:c=${c}:buffer=${buffer}` });
+          return sizes.map((buffer) => [sized(buffer), sized(reference)] as const);
+        }),
+      );
+    const deletes = given.quick ? 1e6 : 1e7;
+    return {
+      runs: {
+        speed: { benchmark: "throughput", c, buffer: BUFFERS, threads, ...timing(given, "3s", 5) },
+        quality: { benchmark: "quality", simulate: true, c, buffer: [0, 16], threads: CORES, deletes },
+      },
+      rules: [
+        {
+          claim: "Buffers of 16 raise the throughput",
+          paper: "considerably",
+          cores: CORES,
+          test: ratios(between("speed", [THROUGHPUT], [16], 0), above(1.2)),
+        },
+        {
+          claim: "Buffers of 4, 8 and 16 are equally fast",
+          paper: "a negligible difference",
+          cores: CORES,
+          test: ratios(between("speed", [THROUGHPUT], [4, 8], 16), SAME_SPEED),
+        },
+        {
+          claim: "Buffers of 256 are slower than those of 16",
+          paper: "too large ones hamper",
+          cores: CORES,
+          test: ratios(between("speed", [THROUGHPUT], [256], 16), LESS),
+        },
+        {
+          claim: "Buffers change neither rank error nor delay",
+          paper: "no significant difference",
+          test: ratios(between("quality", [RANK_ERROR, DELAY], [16], 0), SAME_NUMBER),
+        },
+      ],
+      figures: [
+        plot(THREADS, THROUGHPUT, "linear", {
+          title: "Throughput by buffer size",
+          select: { tag: "speed" },
+          panel: ({ params }) => `c = ${params.c}`,
+          series: ({ params }) => (params.buffer === 0 ? "no buffers" : `buffers of ${params.buffer}`),
+        }),
+      ],
+      notes: [],
+    };
+  },
+};
+
+export const FIGURE_7: Experiment = {
+  name: "mq-fig7",
+  title: "Merging heaps against 8-ary heaps",
+  source: `${PAPER}, Figure 7`,
+  design(given) {
+    const queues = { queue: MULTIQUEUES, heap: ["dary", "merging"] };
+    const mergingOverDary = (tag: string, measure: typeof DELAY, among: readonly string[]) =>
+      among.map((queue) => {
+        const withHeap = (heap: string) => of(measure, { tag, queue: `${queue}:heap=${heap}` });
+        return [withHeap("merging"), withHeap("dary")] as const;
+      });
+    return {
+      runs: {
+        speed: {
+          benchmark: "throughput",
+          ...queues,
+          threads: upTo(given.cores, THREAD_COUNTS),
+          ...timing(given, "3s", 5),
+        },
+        quality: { benchmark: "quality", simulate: true, ...queues, threads: CORES, deletes: given.quick ? 1e6 : 1e7 },
+      },
+      rules: [
+        {
+          claim: "At a stickiness of 8, merging heaps are faster",
+          paper: "can improve",
+          cores: CORES,
+          test: ratios(mergingOverDary("speed", THROUGHPUT, [multiqueue(8, 8), multiqueue(16, 8)]), MORE),
+        },
+        {
+          claim: "The heap makes no great difference to the throughput",
+          paper: "moderate",
+          cores: CORES,
+          test: ratios(mergingOverDary("speed", THROUGHPUT, MULTIQUEUES), within(0.25)),
+        },
+        {
+          claim: "The heap does not change the rank error",
+          paper: "no impact",
+          test: ratios(mergingOverDary("quality", RANK_ERROR, MULTIQUEUES), SAME_NUMBER),
+        },
+      ],
+      figures: [
+        plot(THREADS, THROUGHPUT, "linear", {
+          title: "Throughput by heap, for each (c, s)",
+          select: { tag: "speed" },
+          panel: seriesName,
+          series: ({ params }: Result) => (params.heap === "dary" ? "8-ary heap" : "16-merging heap"),
+        }),
+      ],
+      notes: [],
+    };
+  },
+};

@@ -1,0 +1,60 @@
+import { expect, test } from "vitest";
+import { documentOf, pqbench } from "../support/cli.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
+
+async function outcomeOf(args, options?) {
+  const { code, stdout } = await pqbench(`${args} --json`, options);
+  const { results, unmeasured } = JSON.parse(stdout);
+  return { code, measured: results.map(({ queue }) => queue), unmeasured };
+}
+
+const cutOff = (what, status = "failed") => ({ status, reason: expect.stringContaining(`${what} was cut off after`) });
+
+/** Profit equals weight, all weights are even and the capacity is odd, so no bound ever prunes. */
+const weights = Array.from({ length: 80 }, (_, item) => 2 * (500 + ((item * 7919) % 499)));
+const HARD = scratchFile(`80\n40001\n${weights.map((weight) => `${weight} ${weight}`).join("\n")}\n`);
+
+test.each([
+  ["quality --simulate --threads 64 --interleave steps --queue klsm --deletes 1e8", "a repetition"],
+  ["quality --queue hunt --threads 2 --deletes 5e7", "a repetition"],
+  ["throughput --queue linden --prefill 5e7 --duration 10ms", "a repetition"],
+  ["verify --queue klsm --schedules 1e9", "the verification"],
+  [`knapsack --instance ${HARD}`, "the sequential search"],
+])("--timeout ends %s", async (command, what) => {
+  expect(await outcomeOf(`${command} --timeout 300ms`)).toMatchObject({
+    code: 3,
+    unmeasured: [{ reason: expect.stringMatching(new RegExp(`^(${what}|the warm-up) was cut off`)) }],
+  });
+});
+
+test.each(["", "--simulate"])("a point that is cut off gets a reason, and the others go on %s", async (mode) => {
+  expect(await outcomeOf(`sssp --queue treiber,multiqueue --threads 1 --reps 1 --timeout 5s ${mode}`)).toMatchObject({
+    code: 3,
+    measured: ["multiqueue"],
+    unmeasured: [{ queue: "treiber", ...cutOff("a repetition") }],
+  });
+});
+
+test("without --timeout, all queues still come to an end on the default graph", async () => {
+  const { code, measured, unmeasured } = await outcomeOf("sssp --queue all --threads 1 --reps 1");
+  expect([code, measured.length + unmeasured.length]).toEqual([0, (await documentOf("list")).queues.length]);
+  expect(unmeasured.find(({ queue }) => queue === "treiber")).toMatchObject(cutOff("the search", "skipped"));
+});
+
+test("a sweep file takes a timeout for each run", async () => {
+  const sweep = scratchFile(`runs:
+    - { benchmark: knapsack, instance: ${HARD}, timeout: 200ms }
+    - { benchmark: knapsack, reps: 1 }`);
+  expect(await outcomeOf(`sweep ${sweep}`, { cwd: scratchFolder() })).toMatchObject({
+    code: 3,
+    measured: ["multiqueue"],
+    unmeasured: [cutOff("the sequential search")],
+  });
+});
+
+test("a timeout that no repetition could meet is refused", async () => {
+  expect(await pqbench("throughput --timeout 2s")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("cannot end within"),
+  });
+});

@@ -1,0 +1,99 @@
+import { describe, expect, test } from "vitest";
+import { createGauge } from "../../src/base/gauge.js";
+import { explore } from "../../src/benchmarks/verify/explore.js";
+import { RIG_BYTES } from "../../src/benchmarks/verify/rig.js";
+import { decodeToken } from "../../src/benchmarks/verify/token.js";
+import { QUEUES } from "../../src/catalog/queues.js";
+import { createMemory } from "../../src/engine/wasm/memory.js";
+import { loadModule } from "../../src/engine/wasm/modules.js";
+import { BROKEN_KERNELS } from "../support/broken-kernels.js";
+import { documentOf, packageWith, pqbench } from "../support/cli.js";
+import { compileEdited } from "../support/kernels.js";
+import { planOf } from "../support/plans.js";
+
+test.each(QUEUES)("$name passes verify", async ({ name, guarantees }) => {
+  const [{ metrics }] = (await documentOf(`verify --queue ${name} --seed 1`)).results;
+  expect(metrics).toMatchObject({ passed: true, schedules: 4000, violation: null });
+  expect(metrics.stressOperations).toBeGreaterThan(0);
+  expect(metrics.checks.includes("non-blocking progress")).toBe(
+    ["lock-free", "try-lock"].includes(guarantees.progress),
+  );
+});
+
+const memory = createMemory(RIG_BYTES, { shared: true });
+
+describe("within the default budget, verify catches a kernel in which", () => {
+  test.each(BROKEN_KERNELS)("$fault", async ({ queue, options, edits, fails }) => {
+    const kernel = { module: new WebAssembly.Module(await compileEdited(queue, edits, "stepped")), memory };
+    const [{ target, work }] = await planOf("verify", { queue, ...options });
+    const { finding } = explore({ kernel, target, work: { from: 0, to: work }, gauge: createGauge() });
+    expect(fails).toContain(finding?.check);
+
+    const recorded = decodeToken(finding.token);
+    expect(recorded.scenario.calls.length).toBeLessThanOrEqual(12);
+    expect(explore({ kernel, target, work: recorded, gauge: createGauge() }).finding).toEqual(finding);
+    const sound = { module: loadModule(queue, "stepped"), memory };
+    expect(explore({ kernel: sound, target, work: recorded, gauge: createGauge() }).finding).toBeUndefined();
+  });
+});
+
+test.each(["--balance", "--stick shared"])(
+  "with %s, a frozen thread cannot block a half of two queues",
+  async (option) => {
+    const [{ metrics }] = (await documentOf(`verify --c 2 --threads 2 --delete-policy half ${option}`)).results;
+    expect(metrics.checks).toContain("non-blocking progress");
+  },
+);
+
+test("a failure exits 1 with an interleaving, and its command replays it", async () => {
+  const { code, stdout } = await pqbench("verify --queue globallock --require lock-free");
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/Lock\.tryAcquire: CAS @1 ← 1\n {2}T\d {2}is frozen here/);
+  const again = await pqbench(/pqbench (verify .*)/.exec(stdout)[1]);
+  const report = (text) => text.slice(text.indexOf("┘"));
+  expect([again.code, report(again.stdout)]).toEqual([1, report(stdout)]);
+});
+
+test("the same seed gives the same output, and another seed another", async () => {
+  const args = "verify --queue klsm:k=2,globallock --require linearizable --schedules 600 --seed";
+  const outputs = [];
+  for (const seed of [7, 7, 8]) outputs.push((await pqbench(`${args} ${seed}`)).stdout.replace(/ [78] │/g, ""));
+  expect(outputs[1]).toBe(outputs[0]);
+  expect(outputs[2]).not.toBe(outputs[0]);
+});
+
+test("stress on real threads catches what only the timed build does wrong", async () => {
+  const edit = [
+    "queues/globallock.ts",
+    "this.heap.push(element);",
+    "if (<u32>element !== 77) this.heap.push(element);",
+  ];
+  const root = packageWith({ globallock: await compileEdited("globallock", [edit]) });
+  const { code, stdout } = await pqbench("verify --queue globallock --schedules 10 --json", { root });
+  expect([code, JSON.parse(stdout).results[0].metrics.violation]).toMatchObject([
+    1,
+    { check: "conservation", onRealThreads: true, message: expect.stringContaining("#77 was lost") },
+  ]);
+});
+
+test("verify refuses what it could not check", async () => {
+  await expect(planOf("verify", { queue: "globallock", threads: "1", require: "lock-free" })).rejects.toThrow(
+    /two or more/,
+  );
+  await expect(planOf("verify", { queue: "lsm", threads: "2" })).rejects.toThrow(/one thread only/);
+});
+
+test("a damaged token, or one for another queue, is bad usage", async () => {
+  const { stdout } = await pqbench("verify --queue klsm --require linearizable");
+  const token = stdout.trim().split(" ").at(-1);
+  await expect(planOf("verify", { queue: "klsm", replay: token.slice(0, -3) })).rejects.toThrow(/damaged/);
+  await expect(planOf("verify", { queue: "multiqueue", replay: token })).rejects.toThrow(/not for multiqueue/);
+});
+
+test.each(QUEUES)("the timed build of $name has no hook for the checker", ({ name }) => {
+  const module = loadModule(name);
+  expect(new Set(WebAssembly.Module.imports(module).map((entry) => entry.module))).toEqual(new Set(["env", "host"]));
+  const names = new TextDecoder().decode(WebAssembly.Module.customSections(module, "name")[0]);
+  expect(names).toContain("workloads/kernel/run");
+  expect(names).not.toMatch(/probe|coroutine|asyncify/i);
+});

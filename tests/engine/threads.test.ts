@@ -1,0 +1,54 @@
+// Every queue on real threads. A repetition throws unless what went in came out.
+
+import { afterAll, describe, expect, test } from "vitest";
+import { createGauge } from "../../src/base/gauge.js";
+import { inspectMachine } from "../../src/base/machine/machine.js";
+import { TIMING } from "../../src/benchmarks/shared/workload/timing.js";
+import { keyRuleOf } from "../../src/benchmarks/shared/workload/workloads.js";
+import { defaultParams } from "../../src/catalog/lookup.js";
+import { QUEUES } from "../../src/catalog/queues.js";
+import { run } from "../../src/engine/ways/run.js";
+import { Crew } from "../../src/engine/workers/crew.js";
+import { threadsFor, VARIANTS } from "../support/kernels.js";
+
+const crew = new Crew(inspectMachine());
+afterAll(() => crew.dismiss());
+
+/** Counts bound each run, so that it does the same work on any machine. */
+async function stress(entry, params, wanted, { keys, prefill, pattern, operations }) {
+  const threads = threadsFor(entry, wanted);
+  const config = { memoryBytes: 2 ** 30, pages: "small" };
+  const phases = [
+    { pattern: "insert", operations: prefill },
+    { pattern, operations },
+  ];
+  const input = { keys: keys ?? keyRuleOf({ keys: "uniform" }), phases };
+  const request = { program: TIMING, input, seed: [1], gauge: createGauge() };
+  const { ledger } = (await run(crew, { queue: entry.name, params, threads, config }, request)).phases[0];
+  expect(ledger.inserts + ledger.deletes + ledger.failedDeletes).toBe(operations);
+  return ledger;
+}
+
+describe.each(QUEUES)("$name", (entry) => {
+  const params = defaultParams(entry);
+
+  test.each([
+    ["0 and 1", { base: 0, step: 0, spread: 2 }],
+    ["2^32 − 2 and 2^32 − 1", { base: 2 ** 32 - 2, step: 0, spread: 2 }],
+  ])("conserves elements whose keys are all %s", async (_, keys) => {
+    const ledger = await stress(entry, params, 2, { keys, prefill: 1000, pattern: "uniform", operations: 2e5 });
+    expect(ledger.deletes).toBeGreaterThan(0);
+  });
+
+  test.each(["uniform", "alternating", "split", "producer"])("conserves elements near empty: %s", async (pattern) => {
+    await stress(entry, params, 8, { prefill: 0, pattern, operations: 2e5 });
+  });
+
+  test("conserves elements when it is large and threads outnumber cores", async () => {
+    await stress(entry, params, 8, { prefill: 2e5, pattern: "uniform", operations: 2e5 });
+  });
+});
+
+test.each(VARIANTS)("$label conserves elements under contention", async ({ entry, params }) => {
+  await stress(entry, params, 3, { prefill: 100, pattern: "uniform", operations: 1e5 });
+});

@@ -1,0 +1,158 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { packagePath } from "../../src/base/package.js";
+import { summarize } from "../../src/results/statistics/summary.js";
+import { readDocument } from "../../src/studies/documents/read.js";
+import { findingsOf, judge } from "../../src/studies/reproduce/findings.js";
+import { RANK_ERROR, THROUGHPUT } from "../../src/studies/reproduce/measures.js";
+import { chooseExperiments, EXPERIMENTS } from "../../src/studies/reproduce/papers/list.js";
+import { TABLE_1_ROWS } from "../../src/studies/reproduce/papers/multiqueue-table.js";
+import { planExperiments } from "../../src/studies/reproduce/reproduction.js";
+import { MUCH_MORE, matches, of, SAME_NUMBER, versus } from "../../src/studies/reproduce/tests.js";
+import { openAmong } from "../../src/studies/sweep/runner.js";
+import { pqbench } from "../support/cli.js";
+import { REFERENCE, scratchFile, scratchFolder } from "../support/files.js";
+import { qualityResult, throughputResult } from "../support/results.js";
+
+const plan = (experiments, setting) =>
+  planExperiments(experiments, setting, { cores: setting.cores, memoryBytes: 2 ** 32, cpus: [] });
+
+/** A result with every metric, in place of a measurement. */
+function madeUp({ point, tag }) {
+  const one = summarize([1]);
+  const { rankError, delay } = qualityResult(1).metrics;
+  const search = { seconds: one, processedSamples: [2], sequentialNodes: 1 };
+  const latency = { insert: one, deleteMin: one };
+  const metrics = {
+    opsPerSecond: one,
+    insertsPerSecond: one,
+    deletesPerSecond: one,
+    rankError,
+    delay,
+    latency,
+    ...search,
+  };
+  return { ...point, tag, metrics, labels: [], warnings: [] };
+}
+
+describe("a verdict", () => {
+  const scope = { tag: "t" };
+  const speeds = (threads, klsm) =>
+    Object.entries({ klsm, dlsm: 1e6 }).map(([queue, speed]) =>
+      throughputResult([speed], { queue, threads, ...scope }),
+    );
+  const rule = { claim: "", paper: "", cores: 8, test: versus(THROUGHPUT, scope, ["klsm"], MUCH_MORE, ["dlsm"]) };
+
+  test("on speed comes from the data at the claim's threads", () => {
+    expect(judge(rule, [...speeds(8, 2e6), ...speeds(16, 1e6)], 16)).toMatchObject({
+      verdict: "reproduced",
+      ours: "on 8 threads: 2.00× (2.00 against 1.00)",
+    });
+    expect(judge(rule, [...speeds(2, 2e6), ...speeds(8, 1e6)], 16).verdict).toBe("differs");
+  });
+
+  test("is withheld for lack of cores, whatever fewer threads show", () => {
+    expect(judge(rule, speeds(2, 2e6), 2)).toMatchObject({
+      verdict: "needs 8 cores",
+      ours: expect.stringContaining("2 threads"),
+    });
+  });
+
+  test("is withheld if a point has no result", () => {
+    expect(judge(rule, speeds(2, 2e6), 8).verdict).toBe("not measured");
+  });
+
+  test.each([
+    [104, "reproduced"],
+    [106, "differs"],
+    [94, "differs"],
+  ])("on %d, where the paper has 100, is %s", (mean, verdict) => {
+    const near = { claim: "", paper: "", test: matches([[of(RANK_ERROR, scope), 100]], SAME_NUMBER) };
+    expect(judge(near, [qualityResult(mean, scope)], 1).verdict).toBe(verdict);
+  });
+});
+
+describe.each([
+  [true, 1],
+  [true, 2],
+  [false, 6],
+  [false, 128],
+])("with quick %s on %i cores", (quick, cores) => {
+  test("every claim finds its points, and none of those is oversubscribed", async () => {
+    for (const { experiment, setting, points } of await plan(EXPERIMENTS, { quick, cores })) {
+      const { claims } = findingsOf(experiment, setting, points.map(madeUp));
+      expect(
+        points.filter(({ point, obstacle }) => obstacle || (point.mode === "threads" && point.threads > cores)),
+      ).toEqual([]);
+      expect(
+        claims.filter(({ ours }) => /no result|NaN/.test(ours)),
+        experiment.name,
+      ).toEqual([]);
+      expect(claims.some(({ verdict }) => cores === 128 && verdict.startsWith("needs"))).toBe(false);
+    }
+  });
+});
+
+test("an experiment whose points have all failed has no verdict in its favour", () => {
+  const claims = EXPERIMENTS.flatMap((experiment) => findingsOf(experiment, { quick: true, cores: 128 }, []).claims);
+  expect(new Set(claims.map(({ verdict }) => verdict))).toEqual(new Set(["not measured"]));
+});
+
+test("a generated graph is labelled as a stand-in, and a given one is used", async () => {
+  const experiments = chooseExperiments(["mq-fig10"]);
+  const titleWith = (graph) => findingsOf(experiments[0], { quick: true, cores: 2, graph }, []).title;
+  const graph = scratchFile("");
+  expect([undefined, "grid:n=100", graph].map((each) => titleWith(each).includes("stand-in"))).toEqual([
+    true,
+    true,
+    false,
+  ]);
+  const [{ points }] = await plan(experiments, { quick: true, cores: 2, graph });
+  expect(new Set(points.map(({ point }) => point.config.graph))).toEqual(new Set([graph]));
+  await expect(plan(chooseExperiments(["klsm"]), { quick: true, cores: 2, graph })).rejects.toThrow(/road networks/);
+});
+
+test("experiments share a timed point only along with its rivals", async () => {
+  const planned = await plan(chooseExperiments(["klsm-fig3,slides,mq-fig6,mq-fig7"]), { quick: true, cores: 2 });
+  const all = planned.flatMap(({ points }) => points);
+  const timed = (points) => points.filter(({ point }) => point.mode === "threads");
+  expect(timed(openAmong(all))).toHaveLength(timed(all).length);
+  expect(openAmong([...all, ...all])).toHaveLength(openAmong(all).length);
+});
+
+test("a misspelt experiment gets a hint", () => {
+  expect(() => chooseExperiments(["table1"])).toThrow(/Did you mean "mq-table1"/);
+});
+
+test.skipIf(!REFERENCE)("the numbers of Table 1 are the paper's", () => {
+  const lines = readFileSync(join(REFERENCE, "table1.csv"), "utf8").trim().split("\n").slice(1);
+  expect(TABLE_1_ROWS.map(Object.values)).toEqual(lines.map((line) => line.split(",").map(Number)));
+});
+
+test("the committed results open, one for each experiment", async () => {
+  for (const { name } of EXPERIMENTS) {
+    expect((await readDocument(packagePath(`results/papers/${name}.json`))).experiment.name).toBe(name);
+  }
+});
+
+test("without a name the experiments are listed", async () => {
+  const { code, stdout } = await pqbench("reproduce");
+  expect(code).toBe(0);
+  for (const { name } of EXPERIMENTS) expect(stdout).toContain(name);
+});
+
+test("a run says how long it takes, and writes a document for each experiment and the report", async () => {
+  const folder = join(scratchFolder(), "new");
+  const { code, stdout, stderr } = await pqbench(`reproduce tabakov-fig5 tabakov-fig6 --quick --json --dir ${folder}`);
+  expect(code, stderr).toBe(0);
+  expect(stderr).toMatch(/^This takes about \d+ s/);
+  expect(readdirSync(folder).sort()).toEqual(["report.html", "tabakov-fig5.json", "tabakov-fig6.json"]);
+  const [inserts, deletes] = await Promise.all(
+    [5, 6].map((figure) => readDocument(join(folder, `tabakov-fig${figure}.json`))),
+  );
+  // The two figures show the two phases of the same runs.
+  expect(inserts.results).toEqual(deletes.results);
+  expect(JSON.parse(stdout).experiment.claims).toHaveLength(2);
+  expect(readFileSync(join(folder, "report.html"), "utf8")).toContain("Exact delete, over the original");
+});
