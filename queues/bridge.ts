@@ -1,4 +1,4 @@
-// A queue that lives outside the module: each operation is one call to the host (src/engine/plugins/script/bridge.ts).
+// A queue that lives outside the module: each operation is one call to the host (src/engine/bridge/bridge.ts).
 // It puts a JavaScript plug-in under the same workloads as every other queue.
 
 import { Arena } from "./common/arena";

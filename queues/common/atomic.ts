@@ -1,10 +1,14 @@
 import { Event } from "../../src/base/protocol";
-import { STEPPED } from "./build";
+import { NATIVE, STEPPED } from "./build";
+import { notify, pause, release32, release64, wait } from "./hardware";
 import { Probe } from "./probe";
 import { Thread } from "./thread";
 
+/** It is from 10 to 160, by the processor. */
+const CYCLES_PER_PAUSE: u32 = 64;
+
 /**
- * Every access by which threads synchronize. All are sequentially consistent.
+ * Every access by which threads synchronize. All but `release` are sequentially consistent.
  *
  * Kernels use no `atomic.*` builtin elsewhere, so this is the one place to audit and to instrument.
  */
@@ -34,6 +38,17 @@ export class Atomic {
     Probe.step();
     atomic.store<T>(address, value);
     Probe.tell(Event.Store, address, <u64>value);
+  }
+
+  /**
+   * A store that only publishes what came before it, as an unlock does. In native code, later loads may overtake it.
+   * WebAssembly has no such store, so there it is `store`.
+   */
+  @inline
+  static release<T>(address: usize, value: T): void {
+    if (NATIVE && sizeof<T>() === 8) release64(address, <u64>value);
+    else if (NATIVE && sizeof<T>() === 4) release32(address, <u32>value);
+    else Atomic.store<T>(address, value);
   }
 
   /** Returns the previous value. */
@@ -87,18 +102,21 @@ export class Atomic {
   @inline
   static waitWhile(address: usize, value: i32, nanoseconds: u32): void {
     if (STEPPED) Atomic.passTurn();
+    else if (NATIVE) wait(address, value, nanoseconds);
     else atomic.wait<i32>(address, value, <i64>nanoseconds);
   }
 
   @inline
   static wake(address: usize, threads: i32): void {
-    atomic.notify(address, threads);
+    if (NATIVE) notify(address, threads);
+    else if (!STEPPED) atomic.notify(address, threads);
   }
 
-  /** Burns a few cycles, as WebAssembly has no pause instruction. */
+  /** Burns about so many cycles. WebAssembly has no pause instruction. */
   @inline
   static spin(iterations: u32): void {
     if (STEPPED) Atomic.passTurn();
+    else if (NATIVE) for (let i: u32 = 0; i < iterations; i += CYCLES_PER_PAUSE) pause();
     else for (let i: u32 = 0; i < iterations; i++) atomic.load<u32>(Thread.privateWord);
   }
 

@@ -3,3 +3,6 @@
  * every synchronization. In the timed build, all code behind this constant is compiled away.
  */
 export const STEPPED: bool = false;
+
+/** True in the build that is translated to C, where `hardware.ts` has what WebAssembly lacks. */
+export const NATIVE: bool = false;

@@ -77,7 +77,7 @@ export class Reclaimer {
 
   @inline
   leave(): void {
-    Atomic.store<u32>(this.announcement, OUTSIDE);
+    Atomic.release<u32>(this.announcement, OUTSIDE);
     if (this.sinceCollect >= this.interval) this.collect();
   }
 

@@ -1,5 +1,7 @@
 import { Event } from "../../src/base/protocol";
 import { Arena } from "./arena";
+import { NATIVE } from "./build";
+import { prefetch } from "./hardware";
 import { Probe } from "./probe";
 
 /**
@@ -42,7 +44,8 @@ export class Slice<T> {
   /** WebAssembly has no prefetch, but a load whose result is unused starts the miss just as well. */
   @inline
   prefetch(index: u32): void {
-    load<T>(this.address(index));
+    if (NATIVE) prefetch(this.address(index));
+    else load<T>(this.address(index));
   }
 
   /** The part of this array that starts at `index`. */

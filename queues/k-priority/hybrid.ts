@@ -66,7 +66,7 @@ export class Queue {
     const local = this.local;
     const filled = <u32>local.filled + 1;
     store<Reference>(local.slot(filled - 1), reference);
-    Atomic.store<u64>(local.filledAddress, filled);
+    Atomic.release<u64>(local.filledAddress, filled);
     if (filled === this.common.listLength) {
       do this.catchUp();
       while (!this.read.append(local));

@@ -69,7 +69,7 @@ export class References {
     item.value = valueIn(element);
     item.owner = Thread.id;
     const state = elementOf(keyOf(element), <u32>item.state + 1);
-    Atomic.store<u64>(changetype<usize>(item), state);
+    Atomic.release<u64>(changetype<usize>(item), state);
     const reference = referenceTo(item, state);
     this.add(reference);
     return reference;

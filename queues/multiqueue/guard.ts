@@ -33,6 +33,6 @@ export class Guard {
 
   @inline
   release(minimum: u64): void {
-    Atomic.store<u64>(changetype<usize>(this), minimum << 1);
+    Atomic.release<u64>(changetype<usize>(this), minimum << 1);
   }
 }

@@ -50,7 +50,7 @@ export class TwoLockList {
   append(element: Element, pool: Pool): void {
     const node = ListNode.allocate(pool, element);
     node.next = 0;
-    Atomic.store<u64>(this.tail.node.address, node.address);
+    Atomic.release<u64>(this.tail.node.address, node.address);
     this.tail.moveTo(node);
   }
 

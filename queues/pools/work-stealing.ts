@@ -41,16 +41,17 @@ class Deque {
     const top = Atomic.load<i64>(this.top);
     if (<u64>(bottom - top) > this.ring.mask) this.grow(top, bottom);
     store<Element>(this.ring.slot(bottom), element);
-    Atomic.store<i64>(this.bottom, bottom + 1);
+    Atomic.release<i64>(this.bottom, bottom + 1);
   }
 
   @inline
   pop(): bool {
     const bottom = load<i64>(this.bottom) - 1;
+    // No release will do here: a thief must see this before the owner reads the top.
     Atomic.store<i64>(this.bottom, bottom);
     const top = Atomic.load<i64>(this.top);
     const found = top < bottom || (top === bottom && Atomic.compareAndSet<i64>(this.top, top, top + 1));
-    if (top >= bottom) Atomic.store<i64>(this.bottom, bottom + 1);
+    if (top >= bottom) Atomic.release<i64>(this.bottom, bottom + 1);
     return found && Thread.deliver(load<Element>(this.ring.slot(bottom)));
   }
 

@@ -37,7 +37,7 @@ export class Queue {
     this.lockPlaceOf(node);
     for (let level: u32 = 0; level < node.height; level++) node.prepareLink(level, nodes.after.get(level).address);
     for (let level: u32 = 0; level < node.height; level++) {
-      Atomic.store<Link>(nodes.before.get(level).linkAddress(level), node.address);
+      Atomic.release<Link>(nodes.before.get(level).linkAddress(level), node.address);
     }
     node.raise(FULLY_LINKED);
     this.unlockBelow(node.height);
@@ -65,7 +65,7 @@ export class Queue {
     node.raise(MARKED);
     this.lockPlaceOf(node);
     for (let level = node.height; level-- > 0; ) {
-      Atomic.store<Link>(this.nodes.before.get(level).linkAddress(level), node.link(level));
+      Atomic.release<Link>(this.nodes.before.get(level).linkAddress(level), node.link(level));
     }
     node.lock.release();
     this.unlockBelow(node.height);

@@ -36,7 +36,7 @@ export interface Topology {
 
 /** Why a figure should not be read as one from dedicated cores or, with `via-js`, from an inlined queue. */
 export type Label =
-  "simulated" | "oversubscribed" | "unpinned" | "via-js" | "smt" | "slow-cores" | "throttled" | "disturbed";
+  "simulated" | "oversubscribed" | "unpinned" | "via-js" | "native" | "smt" | "slow-cores" | "throttled" | "disturbed";
 
 /** What was measured. The replay of a log knows no queue, threads or mode, and has null for them. */
 export interface Subject {
@@ -52,6 +52,9 @@ export interface Subject {
 
   /** A digest of the graph or instance as it was loaded, whatever its file's name or encoding. */
   readonly inputDigest?: string;
+
+  /** How native code was compiled. */
+  readonly native?: { readonly compiler: string; readonly flags: readonly string[] };
 
   /** The user's own name for the part of a sweep that this point belongs to. */
   readonly tag?: string;

@@ -14,6 +14,7 @@ const NOT_IDENTIFYING = [
   "environment",
   "inputDigest",
   "pinnedTo",
+  "native",
 ];
 
 /** JSON with sorted keys, so that equal data gives equal text. */
@@ -45,4 +46,8 @@ export function softwareOf({ pqbench, node }: Environment): string {
 /** The document's own, and those of the points that ran elsewhere. */
 export function environmentsOf({ environment, results, unmeasured }: ResultDocument): Environment[] {
   return [environment, ...[...results, ...unmeasured].flatMap((point) => point.environment ?? [])];
+}
+
+export function toolchainOf({ native }: Subject): string {
+  return native ? `native code from ${[native.compiler, ...native.flags].join(" ")}` : "WebAssembly";
 }

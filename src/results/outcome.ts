@@ -10,17 +10,17 @@ export interface Outcome<Metrics = unknown> {
 
 /** A point that nobody `named` is only skipped if it hits a limit. */
 export function failedPoint(point: Subject, { kind, message: reason }: Failure, named = true): Unmeasured {
-  if (!named && (kind === "limit" || kind === "timeout")) return { ...point, status: "skipped", reason };
+  if (!named && (kind === "limit" || kind === "timeout")) return { ...point, status: "skipped", reason, cause: kind };
   return { ...point, status: kind === "violation" ? kind : "failed", reason, cause: kind };
 }
 
 /** Of any command that has points. A finding outranks bad input, and that a run that could not finish. */
 export function exitCodeOf({ results, unmeasured }: Outcome): number {
+  const counts = ({ status, cause }: Unmeasured): boolean =>
+    status !== "skipped" || (cause === "timeout" && results.length === 0);
   const codes = [
     ...results.flatMap(({ metrics }) => ((metrics as { passed?: boolean }).passed === false ? EXIT.finding : [])),
-    ...unmeasured.flatMap(({ status, cause }) =>
-      status === "skipped" ? [] : exitCodeFor(status === "violation" ? status : cause),
-    ),
+    ...unmeasured.filter(counts).map(({ status, cause }) => exitCodeFor(status === "violation" ? status : cause)),
   ];
   return codes.length > 0 ? Math.min(...codes) : EXIT.done;
 }

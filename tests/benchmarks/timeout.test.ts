@@ -1,3 +1,5 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { documentOf, pqbench } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
@@ -57,4 +59,20 @@ test("a timeout that no repetition could meet is refused", async () => {
     code: 2,
     stderr: expect.stringContaining("cannot end within"),
   });
+});
+
+test("a run that its timeout leaves without any result has not finished", async () => {
+  const { code, measured } = await outcomeOf(`knapsack --instance ${HARD} --queue all --timeout 200ms`);
+  expect([code, measured]).toEqual([3, []]);
+});
+
+test("a sweep that resumes with more time measures what it had skipped for lack of it", async () => {
+  const cwd = scratchFolder();
+  const sweep = (timeout) =>
+    scratchFile(`{ benchmark: throughput, duration: [1ms, 20s], reps: 1, timeout: ${timeout} }`);
+  const { unmeasured, ...rest } = await documentOf(`sweep ${sweep("10s")}`, { cwd });
+  const skipped = { ...unmeasured[0], config: rest.results[0].config };
+  const progress = JSON.stringify({ ...rest, results: [], unmeasured: [skipped] });
+  writeFileSync(join(cwd, "out.json.progress"), `{"progressOf":"the whole sweep"}\n${progress}\n`);
+  expect((await documentOf(`sweep ${sweep("15s")} --out out.json`, { cwd })).results).toHaveLength(1);
 });

@@ -71,5 +71,8 @@ describe("inputs", () => {
     const script = '"$0" "$1" replay /dev/fd/3 --json 3<"$2"';
     const { stdout } = spawnSync("sh", ["-c", script, process.execPath, packagePath("bin/pqbench.js"), LOG]);
     expect(JSON.parse(stdout).results[0].metrics.rankError.max).toBe(1);
+    const sweep = scratchFile("{ benchmark: sssp, simulate: true, graph: /dev/fd/3 }");
+    const args = ['"$0" "$1" sweep "$2" --out - 3<a.gr', process.execPath, packagePath("bin/pqbench.js"), sweep];
+    expect(JSON.parse(spawnSync("sh", ["-c", ...args], { cwd }).stdout).results[0].metrics.maxDistance).toBe(5);
   });
 });

@@ -83,6 +83,7 @@ describe.runIf(existsSync("/proc/thread-self/schedstat"))("on this machine", () 
       { config: { pin: String(cpu) }, pinnedTo: String(cpu) },
     ]);
     expect(results[0].pinnedTo).toBeUndefined();
+    expect((await documentOf(`${QUICK} --pin ${cpu}`)).results[0].threads).toBe(1);
   });
 
   test("a run whose CPU something else uses says so", async () => {

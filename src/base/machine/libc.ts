@@ -3,6 +3,7 @@
 import { createRequire } from "node:module";
 import type koffi from "koffi";
 
+const ADDR_NO_RANDOMIZE = 0x40000;
 const F_SETFD = 2;
 const MADV_DONTNEED = 4;
 const MADV_HUGEPAGE = 14;
@@ -12,6 +13,7 @@ interface Libc {
   setAffinity(thread: 0, bytes: number, mask: Uint8Array): number;
   advise(start: Uint8Array, bytes: number, advice: number): number;
   exit(code: number): void;
+  personality(flags: number): number;
   control(descriptor: number, command: number, value: number): number;
   execute(path: string, args: readonly (string | null)[]): number;
 }
@@ -29,6 +31,7 @@ function libc(): Libc | null {
       setAffinity: library.func("int sched_setaffinity(int, size_t, const void *)"),
       advise: library.func("int madvise(void *, size_t, int)"),
       exit: library.func("void _exit(int)"),
+      personality: library.func("int personality(unsigned long)"),
       control: library.func("int fcntl(int, int, int)"),
       execute: library.func("int execv(const char *, const char **)"),
     };
@@ -69,4 +72,9 @@ export function exitAtOnce(code: number): void {
 export function replaceProcess(path: string, args: readonly string[], descriptors: readonly number[]): void {
   for (const descriptor of descriptors) libc()?.control(descriptor, F_SETFD, 0);
   libc()?.execute(path, [path, ...args, null]);
+}
+
+/** For the programs that this process goes on to start. */
+export function stopRandomizingAddresses(): void {
+  libc()?.personality(ADDR_NO_RANDOMIZE);
 }

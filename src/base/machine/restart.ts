@@ -1,6 +1,7 @@
 // V8's flags are safe to set only as it starts, so a command that runs kernels starts Node again with them.
 
 import { spawn, spawnSync } from "node:child_process";
+import { existsSync, readdirSync } from "node:fs";
 import { constants } from "node:os";
 import { replaceProcess } from "./libc.js";
 
@@ -24,11 +25,16 @@ export async function restartWithFlags(): Promise<void> {
   const missing = knownAmong(FLAGS.filter((flag) => !process.execArgv.includes(flag)));
   if (missing.length === 0) return;
   const args = [...process.execArgv, ...missing, ...process.argv.slice(1)];
-  // Node has marked what it inherited to be closed, such as the pipe of a shell's <(…).
-  const named = args.flatMap((arg) => [...arg.matchAll(/\/(?:dev|proc\/self)\/fd\/(\d{1,4})\b/g)]);
-  const descriptors = [0, 1, 2, ...named.map(([, number]) => Number(number))];
+  const descriptors = openDescriptors();
   replaceProcess(process.execPath, args, descriptors);
   process.exit(await runAsChild(args, descriptors));
+}
+
+/** Node has marked what it inherited to be closed, such as the pipe of a shell's <(…). A few of its own come along. */
+function openDescriptors(): number[] {
+  const listed = existsSync("/dev/fd") ? readdirSync("/dev/fd").map(Number) : [0, 1, 2];
+  // The one that listed the folder is closed by now.
+  return listed.filter((descriptor) => descriptor <= 2 || existsSync(`/dev/fd/${descriptor}`));
 }
 
 function knownAmong(flags: readonly string[]): string[] {

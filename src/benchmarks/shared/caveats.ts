@@ -1,10 +1,12 @@
 // Why a point on real threads should not be read as one from dedicated, equal cores.
 
+import { distinct } from "../../base/collections.js";
 import { countOf } from "../../base/machine/cpus.js";
 import type { Machine } from "../../base/machine/machine.js";
 import { cpusFor } from "../../base/machine/pinning.js";
 import { optimizesEagerly } from "../../base/machine/restart.js";
 import type { Conditions } from "../../base/machine/seat.js";
+import { sourceOf } from "../../engine/sources/registry.js";
 import type { Label } from "../../results/document.js";
 import { counted } from "../../results/tables/format.js";
 import type { Point } from "./plan.js";
@@ -70,4 +72,11 @@ export function forewarningsOf(point: Point, machine: Machine, turns: string): s
     point.config.memoryBytes > machine.totalMemoryBytes &&
       `--memory is more than the ${mebibytes}MiB that this process can have, so a run that fills it gets killed. Lower it.`,
   ].filter((warning) => typeof warning === "string");
+}
+
+export function mixedEngines(points: readonly Point[]): string[] {
+  const timed = points.filter(({ mode }) => mode === "threads").map((point) => sourceOf(point).isNative === true);
+  const warning =
+    "only the points labelled native run as native code, so their speeds compare engines as well as queues. --engine native evens that out.";
+  return distinct(timed).length > 1 ? [warning] : [];
 }

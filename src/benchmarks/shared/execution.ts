@@ -9,12 +9,14 @@ import type { Conditions } from "../../base/machine/seat.js";
 import { formatCpuList } from "../../base/machine/sysfs.js";
 import type { Options, Values } from "../../base/options.js";
 import { sourceOf } from "../../engine/sources/registry.js";
+import type { Maker } from "../../engine/sources/source.js";
+import { wayOf } from "../../engine/ways/run.js";
 import { Crew } from "../../engine/workers/crew.js";
 import type { Result } from "../../results/document.js";
 import { failedPoint, type Outcome } from "../../results/outcome.js";
 import { describeSubject } from "../../results/tables/subjects.js";
 import type { Benchmark, Follow, Job } from "./benchmark.js";
-import { caveatsOf, forewarningsOf } from "./caveats.js";
+import { caveatsOf, forewarningsOf, mixedEngines } from "./caveats.js";
 import type { BaseConfig, MachineDefaults } from "./options.js";
 import type { Plan, PlannedPoint, Point } from "./plan.js";
 
@@ -48,6 +50,7 @@ interface Progress extends PlannedPoint {
   readonly samples: Sample[];
   failure?: Failure;
   inputDigest?: string;
+  native?: Maker["native"];
 }
 
 export class Execution implements Job {
@@ -71,6 +74,10 @@ export class Execution implements Job {
     const crew = new Crew(this.machine);
     const settle = (progress: Progress): void => this.settled?.(this.outcomeOf([progress]));
     for (const progress of this.points) if (progress.obstacle !== undefined) settle(progress);
+    for (const progress of runnable) {
+      const { point } = progress;
+      progress.native = (await sourceOf(point).prepare(wayOf(point.config).build)).native;
+    }
     for (const progress of runnable) progress.inputDigest = await measurer.load?.(crew, progress.point);
     const total = repetitionsIn(runnable);
     for (let number = 0, started = 0; started < total; number++) {
@@ -94,7 +101,11 @@ export class Execution implements Job {
   }
 
   get warnings(): string[] {
-    return this.runnable.flatMap(({ point }) => forewarningsOf(point, this.machine, this.measurer.oversubscription));
+    const points = this.runnable.map(({ point }) => point);
+    return [
+      ...points.flatMap((point) => forewarningsOf(point, this.machine, this.measurer.oversubscription)),
+      ...mixedEngines(points),
+    ];
   }
 
   get outcome(): Outcome {
@@ -103,8 +114,8 @@ export class Execution implements Job {
 
   private outcomeOf(points: readonly Progress[]): Outcome {
     const outcome: Outcome = { results: [], unmeasured: [] };
-    for (const { point: planned, inputDigest, named, obstacle, failure, samples } of points) {
-      const point = { ...planned, ...(inputDigest && { inputDigest }) };
+    for (const { point: planned, inputDigest, native, named, obstacle, failure, samples } of points) {
+      const point = { ...planned, ...(inputDigest && { inputDigest }), ...(native && { native }) };
       if (obstacle !== undefined) outcome.unmeasured.push({ ...point, status: "skipped", reason: obstacle });
       else if (failure) outcome.unmeasured.push(failedPoint(point, failure, named));
       else if (samples.length > 0) outcome.results.push(this.resultOf(point, samples));

@@ -1,8 +1,10 @@
 // From options to points.
 
+import { distinct } from "../../base/collections.js";
 import { requireFewPoints } from "../../base/combinations.js";
 import { usageError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
+import { parseCpuList } from "../../base/machine/sysfs.js";
 import { chooseQueues } from "../../engine/sources/choices.js";
 import { type QueueReference, sourceOf } from "../../engine/sources/registry.js";
 import { wayOf } from "../../engine/ways/run.js";
@@ -44,9 +46,10 @@ export async function planPoints<Config extends BaseConfig>(
   const plan = new Map<string, PlannedPoint<Config>>();
   for (const config of configs) {
     const mode = wayOf(config).isSimulated ? "simulated" : "threads";
+    const cores = Math.min(machine.cores, distinct(parseCpuList(config.pin ?? "")).length || Infinity);
     for (const { given: _, named, ...reference } of choices) {
       const isSequential = sourceOf(reference).entry.guarantees.progress === "sequential";
-      for (const threads of values.threads ?? [isSequential ? 1 : Math.min(machine.cores, LIMITS.threads)]) {
+      for (const threads of values.threads ?? [isSequential ? 1 : Math.min(cores, LIMITS.threads)]) {
         const point: Point<Config> = { benchmark, ...reference, threads, mode, config };
         const key = JSON.stringify(point);
         const obstacle = queueObstacle(point) ?? obstacleOf?.(point);

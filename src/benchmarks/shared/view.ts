@@ -22,7 +22,7 @@ export type MetricsOf<Schema extends (shapes: Shapes) => z.ZodType> = z.infer<Re
 /** A figure that `compare` looks at. Only for "ops/s" is more better. */
 export interface Compared<Metrics> {
   readonly title: string;
-  readonly unit: "ops/s" | "ns" | "s" | "elements" | "deletes" | "nodes";
+  readonly unit: string;
   of(metrics: Metrics): { readonly mean: number; readonly samples?: readonly number[] } | null | undefined;
 }
 

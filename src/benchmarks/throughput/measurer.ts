@@ -30,7 +30,7 @@ export const THROUGHPUT_MEASURER: Measurer<WorkloadRunConfig, Timing & Sample> =
         failedDeletes: total.failedDeletes,
         failedInserts: total.failedInserts,
         ...(point.config.latency && { latency: latencyOf(samples) }),
-        queueBytes: Math.max(...samples.map(({ queueBytes }) => queueBytes)),
+        queueBytes: samples[0]?.queueBytes && Math.max(...samples.map(({ queueBytes = 0 }) => queueBytes)),
       } satisfies ThroughputMetrics,
       warnings: [...phasesCutShort(point, samples), ...(total.failedInserts > 0 ? [REFUSED] : [])],
     };

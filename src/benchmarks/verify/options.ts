@@ -1,6 +1,7 @@
 import { LIMITS } from "../../base/limits.js";
 import { choices, counts, single, under, verbatim } from "../../base/options.js";
 import { parseSeconds } from "../../base/quantities.js";
+import { SANITIZERS } from "../../engine/native/compile.js";
 import { queueOptions } from "../../engine/sources/choices.js";
 import { SEED } from "../shared/options.js";
 import { REQUIREMENTS } from "./claims.js";
@@ -11,6 +12,7 @@ export const VERIFY_OPTIONS = {
     schedules: counts("how many schedules to try per queue (default: 4000)", 1, LIMITS.schedules),
     seed: SEED,
     require: choices("<property>", `also demand: ${REQUIREMENTS.join(", ")}`, REQUIREMENTS),
+    sanitize: choices("<name>", "also run a plug-in in C or C++ under a sanitizer: thread, address", SANITIZERS),
     timeout: single("<time>", "cut off a queue's checks if they take longer", parseSeconds),
     replay: single("<token>", "repeat the one schedule that a failure printed", verbatim),
   }),

@@ -21,10 +21,15 @@ export interface VerifyPoint {
 }
 
 export async function planVerify(values: Values<typeof VERIFY_OPTIONS>): Promise<VerifyPoint[]> {
-  const { require: required = [], replay: token } = values;
+  const { require: required = [], replay: token, sanitize: sanitizers = [] } = values;
   const choices = await chooseQueues(values);
   for (const choice of choices) {
-    const { entry, opacity } = sourceOf(choice);
+    const { entry, opacity, sanitized } = sourceOf(choice);
+    if (sanitizers.length > 0 && !sanitized) {
+      throw usageError(
+        `--sanitize compiles a plug-in's source in C or C++, which ${choice.plugin ?? entry.name} is not. Leave it out.`,
+      );
+    }
     if (choice.params.viaJs)
       throw usageError("via-js is for comparing speeds. verify checks a queue as it is, so leave it out.");
     if (opacity && required.includes("lock-free")) {
@@ -37,7 +42,7 @@ export async function planVerify(values: Values<typeof VERIFY_OPTIONS>): Promise
   }
   const targetOf = (choice: QueueChoice, params: Params, threads: number | null, seed: number): Target => {
     const { plugin, opacity } = sourceOf(choice);
-    return { queue: choice.queue, plugin, isInstrumented: !opacity, params, threads, required, seed };
+    return { queue: choice.queue, plugin, isInstrumented: !opacity, params, threads, required, sanitizers, seed };
   };
   if (token !== undefined) {
     const work = replayFor(token, choices);

@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
 import { distinct } from "../../base/collections.js";
+import { Failure } from "../../base/errors.js";
 import { createGauge } from "../../base/gauge.js";
 import type { Params } from "../../catalog/types.js";
 import { run } from "../../engine/ways/run.js";
 import type { Crew } from "../../engine/workers/crew.js";
-import { Hang } from "../../engine/workers/watchdog.js";
 import { roomFor } from "../shared/capacity.js";
 import { Dice } from "./dice.js";
 import type { Finding } from "./explore.js";
@@ -87,7 +87,7 @@ async function stressOnce(
     }
     return undefined;
   } catch (error) {
-    if (!(error instanceof Violation || error instanceof Hang)) throw error;
+    if (!(error instanceof Violation || (error instanceof Failure && error.kind === "violation"))) throw error;
     const check = error instanceof Violation ? error.check : "termination";
     return {
       check,

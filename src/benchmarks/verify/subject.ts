@@ -1,5 +1,6 @@
 import { defaultParams } from "../../catalog/lookup.js";
 import type { Params, QueueEntry } from "../../catalog/types.js";
+import type { Sanitizer } from "../../engine/native/compile.js";
 import { entryOf, type Plugin } from "../../engine/plugins/plugin.js";
 import type { QueueReference } from "../../engine/sources/registry.js";
 import { Claims, type Requirement, strengthen } from "./claims.js";
@@ -18,6 +19,7 @@ export interface Target {
   readonly params: Params;
   readonly threads: number | null;
   readonly required: readonly Requirement[];
+  readonly sanitizers: readonly Sanitizer[];
   readonly seed: number;
 }
 

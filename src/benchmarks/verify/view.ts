@@ -26,10 +26,11 @@ function stressCell({ metrics: { stressOperations, stressThreads } }: Row): stri
     : "";
 }
 
-function omissionNote({ queue, metrics: { omittedChecks } }: Row): string[] {
-  if (!omittedChecks) return [];
+function omissionNote({ queue, native, metrics: { omittedChecks } }: Row): string[] {
+  if (!omittedChecks?.length) return [];
   const reason =
-    "It is JavaScript, so schedules switch threads only between its operations, which overlap only on real threads.";
+    "Schedules switch threads only between its operations, which overlap only on real threads." +
+    (native ? " --sanitize can check a plug-in's source." : "");
   return [wrap(`Not checked for ${queue}: ${omittedChecks.join(", ")}. ${reason}`, 100)];
 }
 

@@ -1,14 +1,26 @@
+import { readFile } from "node:fs/promises";
+import { packagePath } from "../../base/package.js";
 import type { QueueEntry } from "../../catalog/types.js";
-import { loadModule } from "../wasm/modules.js";
-import type { Source } from "./source.js";
+import type { Kernel } from "../wasm/instance.js";
+import { loadModule, moduleFile } from "../wasm/modules.js";
+import { portable } from "../workers/portable.js";
+import type { Make, Source } from "./source.js";
+
+/** A kernel that is just this module. */
+export const WHOLE_MODULE = portable<Make<Kernel["module"]>>(import.meta.url, (module, { params }, memory) => ({
+  module,
+  memory: memory("queue"),
+  params,
+}));
 
 export function builtIn(entry: QueueEntry): Source {
+  return { entry, ...builtInModule(entry.name) };
+}
+
+/** Of a module that the build has made. */
+export function builtInModule(name: string): Required<Pick<Source, "binary" | "prepare">> {
   return {
-    entry,
-    kernel: async ({ build, params }, memory) => ({
-      module: loadModule(entry.name, build),
-      memory: memory("queue"),
-      params,
-    }),
+    binary: (build) => readFile(packagePath(moduleFile(name, build))),
+    prepare: async (build) => ({ make: WHOLE_MODULE, data: loadModule(name, build) }),
   };
 }

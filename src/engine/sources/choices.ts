@@ -4,10 +4,12 @@ import { distinct } from "../../base/collections.js";
 import { crossProduct } from "../../base/combinations.js";
 import { usageError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { counts, list, type Option, optionName, under, type Values, verbatim } from "../../base/options.js";
+import { choices, counts, list, type Option, optionName, under, type Values, verbatim } from "../../base/options.js";
 import { parameterOwners } from "../../catalog/lookup.js";
 import type { Parameter, ParameterValue, Params } from "../../catalog/types.js";
-import { loadPlugins, type QueueReference, splitPluginSpec } from "./registry.js";
+import { without } from "../../results/identity.js";
+import { ENGINE, ENGINES } from "./native.js";
+import { loadPlugins, type QueueReference, splitPluginSpec, takesEngine } from "./registry.js";
 import { optionalParameters, parseParameter, parseSpec, type Spec } from "./spec.js";
 import { VIA_JS } from "./through-js.js";
 
@@ -42,9 +44,9 @@ const QUEUE: Option<string[]> = {
 function parameterOption(owners: readonly { queue: string; parameter: Parameter }[]): Option<string[]> {
   const { parameter } = owners[0] as (typeof owners)[number];
   const defaults = owners.map(({ queue, parameter }) => `${queue}: ${parameter.default}`).join(", ");
-  const choices = parameter.type === "choice" ? `: ${parameter.choices.join(", ")}` : "";
+  const among = parameter.type === "choice" ? `: ${parameter.choices.join(", ")}` : "";
   const placeholder = { choice: "<name>", integer: "<n>", flag: "[bool]" }[parameter.type];
-  return list(placeholder, `${parameter.description}${choices} (${defaults})`, verbatim);
+  return list(placeholder, `${parameter.description}${among} (${defaults})`, verbatim);
 }
 
 export function queueOptions(threadsByDefault = "the allowed cores") {
@@ -53,6 +55,7 @@ export function queueOptions(threadsByDefault = "the allowed cores") {
     ...under("Queues and threads:", {
       queue: QUEUE,
       threads: counts(`up to 1024 (default: ${threadsByDefault})`, 1, LIMITS.threads),
+      engine: choices("<name>", "how kernels run: wasm, or native, which needs a C compiler (default: wasm)", ENGINES),
     }),
     ...(under("Queue parameters:", Object.fromEntries(parameters)) as Record<never, Option>),
   };
@@ -68,7 +71,9 @@ export async function chooseQueues(values: QueueValues): Promise<QueueChoice[]> 
   const owners = parameterOwners();
   // A plug-in's parameter may share its name with an option that means something else, such as --seed.
   const textsOf = (name: string): readonly string[] | undefined =>
-    owners.has(name) || name === VIA_JS.name ? (values as Record<string, string[]>)[name] : undefined;
+    owners.has(name) || name === VIA_JS.name || name === ENGINE.name
+      ? (values as Record<string, string[]>)[name]
+      : undefined;
   for (const [name, queues] of owners) {
     if (textsOf(name) && !specs.some((spec) => parametersOf(spec).some((parameter) => parameter.name === name))) {
       const names = queues.map(({ queue }) => queue).join(", ");
@@ -82,9 +87,11 @@ function parametersOf({ source }: Spec): Parameter[] {
   return [...source.entry.parameters, ...optionalParameters(source)];
 }
 
-function choicesFor(spec: Spec, textsOf: (name: string) => readonly string[] | undefined): QueueChoice[] {
+function choicesFor(spec: Spec, allTextsOf: (name: string) => readonly string[] | undefined): QueueChoice[] {
   const { source, own, named } = spec;
   const { entry, plugin, opacity } = source;
+  // A plug-in's own parameter of that name does not follow --engine.
+  const textsOf = (name: string) => (name === ENGINE.name && !takesEngine(source) ? undefined : allTextsOf(name));
   const isGiven = (name: string): boolean => own.has(name) || textsOf(name) !== undefined;
   const valuesOf = (parameter: Parameter): ParameterValue[] =>
     distinct(
@@ -100,7 +107,9 @@ function choicesFor(spec: Spec, textsOf: (name: string) => readonly string[] | u
   ];
   return crossProduct<Params>(Object.fromEntries(axes)).map(({ viaJs, ...rest }) => {
     // An opaque queue is called in its own way in any case.
-    const params = { ...rest, ...(viaJs === true && !opacity && { viaJs }) };
+    const chosen =
+      takesEngine(source) && rest.engine === ENGINE.default ? (without(rest, [ENGINE.name]) as Params) : rest;
+    const params = { ...chosen, ...(viaJs === true && !opacity && { viaJs }) };
     const given = Object.fromEntries(Object.entries(params).filter(([name]) => isGiven(name)));
     return { queue: entry.name, ...(plugin && { plugin: plugin.path }), params, given, named };
   });

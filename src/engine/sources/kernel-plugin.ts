@@ -1,5 +1,6 @@
 import { buildKernel } from "../plugins/kernel/builds.js";
 import { entryOf } from "../plugins/plugin.js";
+import { WHOLE_MODULE } from "./built-in.js";
 import type { PluginKind } from "./source.js";
 
 export const KERNEL_PLUGIN: PluginKind = {
@@ -9,8 +10,11 @@ export const KERNEL_PLUGIN: PluginKind = {
   source: (plugin) => ({
     entry: entryOf(plugin.name, plugin),
     plugin,
-    async kernel({ build, params }, memory) {
-      return { module: (await buildKernel(plugin, build)).module, memory: memory("queue"), params };
+    binary: async (build) => (await buildKernel(plugin, build)).binary,
+    async prepare(build) {
+      const built = await buildKernel(plugin, build);
+      built.module ??= new WebAssembly.Module(built.binary);
+      return { make: WHOLE_MODULE, data: built.module };
     },
   }),
 };

@@ -2,11 +2,27 @@
 
 import { types } from "node:util";
 import { Failure } from "../../base/errors.js";
-import { type Bridge, bridgeImports } from "../plugins/script/bridge.js";
+import type { Params } from "../../catalog/types.js";
+import { type Bridge, bridgeImports, type Link } from "../bridge/bridge.js";
 import { importScript } from "../plugins/script/script.js";
-import { type Hooks, hostImports } from "../wasm/imports.js";
+import type { Hooks } from "../wasm/imports.js";
 import { instantiate, type Kernel, type QueueExports } from "../wasm/instance.js";
+import { BRIDGE, type Build, loadModule } from "../wasm/modules.js";
 import { Vitals } from "../workers/vitals.js";
+
+/** What a queue is about to be used for. */
+export interface Use {
+  readonly params: Params;
+  readonly threads: number;
+  readonly build: Build;
+  readonly isSimulated: boolean;
+
+  /** A search takes a failed `sweep` for a vote to end, and keeps no ledger. */
+  readonly isSearch?: boolean;
+
+  /** For a queue that has to be told how many elements it may come to hold. */
+  readonly capacity: number;
+}
 
 /** It survives postMessage. */
 export interface QueueKernel extends Kernel {
@@ -33,16 +49,15 @@ export async function withQueue<Output>({ bridge }: QueueKernel, task: () => Out
 
 export function instantiateQueue(kernel: QueueKernel, hooks: Hooks = {}): QueueExports {
   if (kernel.vitals) new Vitals(kernel.vitals).beat(0);
-  const imports = {
-    ...hostImports(kernel, hooks),
-    ...(kernel.bridge && { bridge: bridgeImports(kernel, kernel.bridge) }),
-  };
-  return new WebAssembly.Instance(kernel.module, imports).exports as unknown as QueueExports;
+  const link: Link = (...args) => (exports as unknown as { link: Link }).link(...args);
+  const exports = instantiate(kernel, hooks, kernel.bridge && { bridge: bridgeImports(kernel, kernel.bridge, link) });
+  return exports;
 }
 
 /** How much memory the queue has claimed, touched or not. For a JavaScript plug-in, that is its shared buffers. */
-export function claimedBytes(kernel: QueueKernel): number {
+export function claimedBytes(kernel: QueueKernel): number | undefined {
   const { bridge } = kernel;
+  if (bridge && "native" in bridge.far) return undefined;
   if (bridge && "script" in bridge.far) return sharedBytes(bridge.shared, new Set());
   return instantiate(bridge && "builtIn" in bridge.far ? bridge.far.builtIn : kernel).arenaTop();
 }
@@ -54,4 +69,16 @@ function sharedBytes(value: unknown, seen: Set<unknown>): number {
   if (ArrayBuffer.isView(value) || value instanceof WebAssembly.Memory) return sharedBytes(value.buffer, seen);
   const parts = value instanceof Map || value instanceof Set ? [...value.values()] : Object.values(value);
   return parts.reduce<number>((sum, part) => sum + sharedBytes(part, seen), 0);
+}
+
+/** A kernel whose queue stands behind the bridge. */
+export function bridged(
+  far: Bridge["far"],
+  use: Use,
+  memory: WebAssembly.Memory,
+  module: Kernel["module"] = loadModule(BRIDGE, use.build),
+): QueueKernel {
+  const { params, threads, isSearch = false, isSimulated } = use;
+  const capacity = "builtIn" in far ? 2 ** 31 : Number(params.capacity ?? use.capacity);
+  return { module, memory, params, bridge: { far, capacity, vitals: Vitals.allocate(threads), isSearch, isSimulated } };
 }

@@ -9,10 +9,11 @@ import type { Params } from "../../catalog/types.js";
 import type { Plugin, PluginFile } from "../plugins/plugin.js";
 import { builtIn } from "./built-in.js";
 import { KERNEL_PLUGIN } from "./kernel-plugin.js";
+import { ENGINE, NATIVE_PLUGIN, translated } from "./native.js";
 import type { PluginKind, Source } from "./source.js";
 import { SCRIPT_PLUGIN, viaJs } from "./through-js.js";
 
-const KINDS: readonly PluginKind[] = [SCRIPT_PLUGIN, KERNEL_PLUGIN];
+const KINDS: readonly PluginKind[] = [SCRIPT_PLUGIN, KERNEL_PLUGIN, NATIVE_PLUGIN];
 
 /** The path ends at the first extension that only settings follow. So it may hold colons, as C:\q.mjs does. */
 const PATH_AND_SETTINGS = new RegExp(
@@ -36,8 +37,8 @@ export function splitPluginSpec(queueSpec: string): { path: string; settings: st
   const [, typed, settings = ""] = PATH_AND_SETTINGS.exec(queueSpec) ?? [];
   if (typed === undefined) {
     if (!/^(?:[a-z]:)?[^:]*[/\\]/i.test(queueSpec)) return undefined;
-    const known = KINDS.map(({ extensions, noun }) => `.${extensions.join(" or .")} for ${noun}`);
-    throw usageError(`--queue ${queueSpec}: a plug-in's path ends in ${known.join(", or in ")}`);
+    const known = KINDS.map(({ extensions, noun }) => `.${extensions.join(", .")} for ${noun}`);
+    throw usageError(`--queue ${queueSpec}: a plug-in's path ends in ${known.join("; ")}`);
   }
   const path = normalize(typed).replaceAll(sep, "/");
   return {
@@ -65,7 +66,13 @@ export async function loadPlugins(paths: readonly string[]): Promise<void> {
 /** A plug-in must have been loaded. */
 export function sourceOf({ queue, plugin, params }: QueueReference): Source {
   const source = plugin === undefined ? builtIn(findQueue(queue)) : (loaded.get(resolve(plugin)) as Source);
-  return params.viaJs === true ? viaJs(source) : source;
+  const engined = params.engine === "native" && takesEngine(source) ? translated(source, queue) : source;
+  return params.viaJs === true ? viaJs(engined) : engined;
+}
+
+/** A kernel plug-in may have a parameter of that name, which then is its own. */
+export function takesEngine({ binary, entry }: Source): boolean {
+  return binary !== undefined && !entry.parameters.some(({ name }) => name === ENGINE.name);
 }
 
 function kindOf(path: string): PluginKind {

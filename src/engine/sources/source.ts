@@ -1,24 +1,36 @@
 // Where a queue comes from. Whatever runs a queue asks its source, and need not know which kind that is.
 
-import type { Parameter, Params, QueueEntry } from "../../catalog/types.js";
+import type { Parameter, QueueEntry } from "../../catalog/types.js";
 import type { Label } from "../../results/document.js";
+import type { NativeBuild } from "../native/builds.js";
+import type { Sanitizer } from "../native/compile.js";
 import type { Declaration } from "../plugins/declaration.js";
 import type { Plugin, PluginFile } from "../plugins/plugin.js";
 import type { Build } from "../wasm/modules.js";
-import type { QueueKernel } from "./queue-kernel.js";
+import { imported, type Portable } from "../workers/portable.js";
+import type { QueueKernel, Use } from "./queue-kernel.js";
 
-/** What a queue is about to be used for. */
-export interface Use {
-  readonly params: Params;
-  readonly threads: number;
-  readonly build: Build;
-  readonly isSimulated: boolean;
+/** How to come by a fresh kernel. `memory` gives a fresh one for each name. */
+export type Make<Data> = (
+  data: Data,
+  use: Use,
+  memory: (name: string) => WebAssembly.Memory,
+) => QueueKernel | Promise<QueueKernel>;
 
-  /** A search takes a failed `sweep` for a vote to end, and keeps no ledger. */
-  readonly isSearch?: boolean;
+export interface Maker {
+  readonly make: Portable<Make<never>>;
+  readonly data: unknown;
 
-  /** For a queue that has to be told how many elements it may come to hold. */
-  readonly capacity: number;
+  /** If so, it runs in a process of its own, and all this is plain data. */
+  readonly native?: Pick<NativeBuild, "compiler" | "flags">;
+}
+
+export async function makeKernel(
+  { make, data }: Maker,
+  use: Use,
+  memory: (name: string) => WebAssembly.Memory,
+): Promise<QueueKernel> {
+  return (await imported(make))(data as never, use, memory);
 }
 
 export interface Source {
@@ -30,6 +42,9 @@ export interface Source {
   /** Set if its operations can be neither stopped halfway nor watched, to say why: "is called through …". */
   readonly opacity?: string;
 
+  /** Whether it runs as native code. */
+  readonly isNative?: boolean;
+
   /** What its timings are to be read with. */
   readonly labels?: readonly Label[];
 
@@ -37,8 +52,14 @@ export interface Source {
   readonly optional?: readonly Parameter[];
   readonly takesAnyParameter?: boolean;
 
-  /** `memory` gives a fresh one for each name. */
-  kernel(use: Use, memory: (name: string) => WebAssembly.Memory): Promise<QueueKernel>;
+  /** For a queue that is a kernel: its module, to be translated. */
+  binary?(build: Build): Promise<Uint8Array>;
+
+  /** For a plug-in in C or C++: a program in which a sanitizer watches it. */
+  sanitized?(sanitizer: Sanitizer): Promise<string>;
+
+  /** Compiles what is needed, once. */
+  prepare(build: Build): Promise<Maker>;
 }
 
 /** One kind of plug-in. */

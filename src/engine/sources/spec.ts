@@ -7,7 +7,8 @@ import { findQueue } from "../../catalog/lookup.js";
 import { QUEUES } from "../../catalog/queues.js";
 import type { Parameter, ParameterValue } from "../../catalog/types.js";
 import { builtIn } from "./built-in.js";
-import { sourceOf, splitPluginSpec } from "./registry.js";
+import { ENGINE } from "./native.js";
+import { sourceOf, splitPluginSpec, takesEngine } from "./registry.js";
 import type { Source } from "./source.js";
 import { VIA_JS } from "./through-js.js";
 
@@ -20,8 +21,8 @@ export interface Spec {
 }
 
 /** Those of how the queue is run. They have no default, and appear in `params` only when they are set. */
-export function optionalParameters({ optional = [] }: Source): Parameter[] {
-  return [VIA_JS, ...optional];
+export function optionalParameters(source: Source): Parameter[] {
+  return [VIA_JS, ...(takesEngine(source) ? [ENGINE] : []), ...(source.optional ?? [])];
 }
 
 export function parseParameter(text: string, what: string, parameter: Parameter): ParameterValue {

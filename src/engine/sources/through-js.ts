@@ -4,34 +4,40 @@ import { Failure, usageError } from "../../base/errors.js";
 import { createGauge } from "../../base/gauge.js";
 import { inspectMachine } from "../../base/machine/machine.js";
 import { flag, integer } from "../../catalog/parameters.js";
-import { entryOf } from "../plugins/plugin.js";
-import type { Bridge } from "../plugins/script/bridge.js";
+import { entryOf, type PluginFile } from "../plugins/plugin.js";
 import { inspectScript } from "../plugins/script/script.js";
-import { BRIDGE, loadModule } from "../wasm/modules.js";
 import { Crew } from "../workers/crew.js";
 import { portable } from "../workers/portable.js";
-import { Vitals } from "../workers/vitals.js";
 import { Hang, onceBegun, pluginPatience, watched } from "../workers/watchdog.js";
-import type { QueueKernel } from "./queue-kernel.js";
-import type { PluginKind, Source, Use } from "./source.js";
+import { bridged } from "./queue-kernel.js";
+import { type Make, type Maker, makeKernel, type PluginKind, type Source } from "./source.js";
 
 const THROUGH_JS = { opacity: "is called through JavaScript", labels: ["via-js"] } as const;
 
+export const CAPACITY = integer("capacity", "the most elements that it has to hold", 0, 1, 2 ** 30);
 export const VIA_JS = flag("viaJs", "call the queue through JavaScript");
 
-function bridged(far: Bridge["far"], use: Use, memory: WebAssembly.Memory): QueueKernel {
-  const { params, threads, build, isSearch = false, isSimulated } = use;
-  const bridge = { far, vitals: Vitals.allocate(threads), isSearch, isSimulated };
-  return { module: loadModule(BRIDGE, build), memory, params, bridge };
-}
+const BEHIND_BRIDGE = portable<Make<Maker>>(import.meta.url, async (inner, use, memory) =>
+  bridged({ builtIn: await makeKernel(inner, use, memory) }, use, memory("bridge")),
+);
 
 export function viaJs(inner: Source): Source {
   return {
     ...inner,
     ...THROUGH_JS,
-    kernel: async (use, memory) => bridged({ builtIn: await inner.kernel(use, memory) }, use, memory("bridge")),
+    labels: [...(inner.labels ?? []), ...THROUGH_JS.labels],
+    async prepare(build) {
+      const maker = await inner.prepare(build);
+      return { make: BEHIND_BRIDGE, data: maker, native: maker.native };
+    },
   };
 }
+
+const SCRIPT = portable<Make<PluginFile>>(import.meta.url, (script, use, memory) => {
+  // Frees the buffers of earlier queues. V8 does not count shared memory, so nothing else would make it collect.
+  globalThis.gc?.();
+  return bridged({ script }, use, memory("queue"));
+});
 
 const INSPECT = portable(import.meta.url, inspectScript);
 
@@ -60,12 +66,8 @@ export const SCRIPT_PLUGIN: PluginKind = {
     ...THROUGH_JS,
     entry: entryOf(plugin.name, plugin),
     plugin,
-    optional: [integer("capacity", "the most elements that it has to hold", 0, 1, 2 ** 30)],
+    optional: [CAPACITY],
     takesAnyParameter: plugin.declaration.parameters === undefined,
-    async kernel(use, memory) {
-      // Frees the buffers of earlier queues. V8 does not count shared memory, so nothing else would make it collect.
-      globalThis.gc?.();
-      return bridged({ script: plugin, capacity: Number(use.params.capacity ?? use.capacity) }, use, memory("queue"));
-    },
+    prepare: async () => ({ make: SCRIPT, data: plugin }),
   }),
 };

@@ -3,14 +3,14 @@ import { resolve } from "node:path";
 import { packagePath } from "../../base/package.js";
 import { QUEUES } from "../../catalog/queues.js";
 import type { QueueEntry } from "../../catalog/types.js";
-import { BRIDGE, type Build, moduleFile } from "./modules.js";
+import { BRIDGE, BUILDS, type Build, moduleFile } from "./modules.js";
 
 /** What to compile. Paths are relative to the package and use forward slashes. */
 export interface KernelSource {
   /** The files whose exports are the module's. */
   readonly entries: readonly string[];
 
-  /** A `timed` or `stepped` module runs on the memory that all threads share. */
+  /** All but a `private` module run on the memory that all threads share. */
   readonly build: Build | "private";
 
   /** Text to compile in place of these files. */
@@ -47,6 +47,7 @@ const COMMON =
 
 const FLAGS: Readonly<Record<KernelSource["build"], string>> = {
   timed: `${COMMON} ${SHARED} ${OPTIMIZED}`,
+  native: `${COMMON} ${SHARED} ${OPTIMIZED}`,
   stepped: `${COMMON} ${SHARED}`,
   private: `${COMMON} --runtime stub ${OPTIMIZED}`,
 };
@@ -56,31 +57,38 @@ export function queueSource(
   { kernel, extensions = [] }: Pick<QueueEntry, "kernel" | "extensions">,
   build: Build,
 ): KernelSource {
-  const replacements = { "queues/selected.ts": `export { Queue } from "./${kernel}";` };
-  if (build === "timed")
-    return {
-      entries: [
-        "workloads/kernel.ts",
-        "workloads/search/kernel.ts",
-        "workloads/whole.ts",
-        "workloads/library.ts",
-        ...extensions.map((name) => `workloads/extensions/${name}.ts`),
-      ],
-      build,
-      replacements,
-    };
-  const flag = { "queues/common/build.ts": "export const STEPPED: bool = true;" };
-  return { entries: ["workloads/stepped.ts"], build, replacements: { ...replacements, ...flag } };
+  const common = ["workloads/kernel.ts", "workloads/search/kernel.ts", "workloads/whole.ts"];
+  const entries = {
+    timed: [...common, "workloads/library.ts", ...extensions.map((name) => `workloads/extensions/${name}.ts`)],
+    stepped: ["workloads/stepped.ts"],
+    native: common,
+  }[build];
+  return {
+    entries,
+    build,
+    replacements: { ...flagsOf(build), "queues/selected.ts": `export { Queue } from "./${kernel}";` },
+  };
+}
+
+function flagsOf(build: Build): KernelSource["replacements"] {
+  const text = `export const STEPPED: bool = ${build === "stepped"}; export const NATIVE: bool = ${build === "native"};`;
+  return { "queues/common/build.ts": text };
 }
 
 /** What the build compiles, by the path of the module. */
 export function builtInSources(): Map<string, KernelSource> {
   const queues = [...QUEUES, { name: BRIDGE, kernel: "bridge" }];
+  const sequential = (build: Build): KernelSource => ({
+    entries: ["workloads/search/sequential.ts"],
+    build,
+    replacements: flagsOf(build),
+  });
   return new Map([
-    [moduleFile("sequential"), { entries: ["workloads/search/sequential.ts"], build: "timed", replacements: {} }],
     [moduleFile("replay"), { entries: ["workloads/replay/kernel.ts"], build: "private", replacements: {} }],
-    ...queues.map((entry) => [moduleFile(entry.name), queueSource(entry, "timed")] as const),
-    ...queues.map((entry) => [moduleFile(entry.name, "stepped"), queueSource(entry, "stepped")] as const),
+    ...(["timed", "native"] as const).map((build) => [moduleFile("sequential", build), sequential(build)] as const),
+    ...BUILDS.flatMap((build) =>
+      queues.map((entry) => [moduleFile(entry.name, build), queueSource(entry, build)] as const),
+    ),
   ]);
 }
 

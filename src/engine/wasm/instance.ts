@@ -1,4 +1,5 @@
 import type { Params } from "../../catalog/types.js";
+import { loadAddon, type NativeModule } from "./addon.js";
 import { type Hooks, hostImports } from "./imports.js";
 
 /** The exports of workloads/kernel.ts. Booleans arrive as 0 or 1, and u32 results as signed numbers. */
@@ -40,12 +41,22 @@ export interface SteppedExports extends QueueExports {
 
 /** A queue's code, parameters and memory. It survives postMessage. */
 export interface Kernel {
-  readonly module: WebAssembly.Module;
+  readonly module: WebAssembly.Module | NativeModule;
   readonly memory: WebAssembly.Memory;
   readonly params: Params;
 }
 
 /** Each thread, real or virtual, needs its own instance: its globals are the thread-local state. */
-export function instantiate(kernel: Kernel, hooks: Hooks = {}): QueueExports {
-  return new WebAssembly.Instance(kernel.module, hostImports(kernel, hooks)).exports as unknown as QueueExports;
+export function instantiate(kernel: Kernel, hooks: Hooks = {}, more: WebAssembly.Imports = {}): QueueExports {
+  const { module, memory } = kernel;
+  const imports = { ...hostImports(kernel, hooks), ...more };
+  if (module instanceof WebAssembly.Module)
+    return new WebAssembly.Instance(module, imports).exports as unknown as QueueExports;
+  const { buffer } = memory;
+  return loadAddon(module as NativeModule).instantiate(
+    new Uint8Array(buffer, 0, 1),
+    buffer.byteLength,
+    imports,
+    hooks.clockOrigin ?? 0n,
+  ) as QueueExports;
 }

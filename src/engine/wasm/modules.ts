@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { packagePath } from "../../base/package.js";
 
-/** In the `stepped` build, a queue's operations can be interleaved step by step. */
-export type Build = "timed" | "stepped";
+/** In the `stepped` build, a queue's operations can be interleaved step by step. The `native` one is for translating to C. */
+export const BUILDS = ["timed", "stepped", "native"] as const;
+export type Build = (typeof BUILDS)[number];
 
 /** The module whose queue is whatever the host puts behind its imports. */
 export const BRIDGE = "bridge";

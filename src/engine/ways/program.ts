@@ -3,6 +3,7 @@
 import type { Gauge } from "../../base/gauge.js";
 import type { Conditions, Metered } from "../../base/machine/seat.js";
 import { kernelSeed } from "../../base/seeds.js";
+import { takeLeave } from "../bridge/bridge.js";
 import { instantiateQueue, type QueueKernel, withQueue } from "../sources/queue-kernel.js";
 import type { Hooks } from "../wasm/imports.js";
 import type { QueueExports } from "../wasm/instance.js";
@@ -49,6 +50,12 @@ export class Stage {
     const exports = instantiateQueue(kernel, hooks);
     exports.attach(shared, thread, threads, kernelSeed(...seed, thread, "queue"));
     return exports;
+  }
+
+  /** Tells a queue behind the bridge that this worker's threads are done with it, or that all are. */
+  leave(step: "detach" | "destroy", thread?: number): void {
+    const { bridge } = this.setup.kernel;
+    if (bridge) takeLeave(bridge, step, thread);
   }
 
   /** What a thread calls to tell the watchdog, if there is one, that it has made progress. */

@@ -1,17 +1,20 @@
 // Runs a program on a fresh queue from any source, in any way.
 
 import { Failure } from "../../base/errors.js";
+import type { Gauge } from "../../base/gauge.js";
 import type { Conditions } from "../../base/machine/seat.js";
-import { requireEmptied } from "../plugins/script/bridge.js";
+import { requireEmptied } from "../bridge/bridge.js";
+import type { Use } from "../sources/queue-kernel.js";
 import { type QueueReference, sourceOf } from "../sources/registry.js";
-import type { Use } from "../sources/source.js";
+import { type Maker, makeKernel, type Source } from "../sources/source.js";
 import type { Crew } from "../workers/crew.js";
-import type { Portable } from "../workers/portable.js";
+import { type Portable, portable } from "../workers/portable.js";
 import { Vitals } from "../workers/vitals.js";
 import { Hang, onceBegun, pluginPatience, watched } from "../workers/watchdog.js";
 import type { Placement, Program, Setup, Watch, Way } from "./program.js";
 import { INTERLEAVINGS } from "./simulated.js";
 import { THREADS } from "./threads.js";
+import { runErrand } from "./venue.js";
 
 export interface RunConfig extends Placement {
   /** Only a simulation has this. */
@@ -35,18 +38,38 @@ export function wayOf({ interleave }: Pick<RunConfig, "interleave">): Way {
   return interleave ? INTERLEAVINGS[interleave] : THREADS;
 }
 
+export function culpritOf({ plugin, entry }: Source): string {
+  return plugin?.path ?? entry.name;
+}
+
 export async function run<Input, Output>(
   crew: Crew,
   subject: RunSubject,
-  request: RunRequest<Input, Output>,
+  { gauge, ...request }: RunRequest<Input, Output>,
 ): Promise<Output & { readonly conditions?: Conditions }> {
   const { params, threads, config } = subject;
-  const { program, input, seed, gauge, capacity, isSearch, expectsHangs } = request;
   const source = sourceOf(subject);
+  const maker = await source.prepare(wayOf(config).build);
+  const order = { ...request, params, threads, config, patience: source.plugin && pluginPatience() };
+  const { output, conditions } = await runErrand(crew, maker, PERFORM, order, {
+    culprit: culpritOf(source),
+    gauge,
+    pages: config.pages,
+  });
+  return { ...(output as Output), conditions };
+}
+
+interface Order extends Omit<RunRequest<unknown, unknown>, "gauge">, Pick<RunSubject, "params" | "threads" | "config"> {
+  /** Only a plug-in has one. */
+  readonly patience: number | undefined;
+}
+
+const PERFORM = portable(import.meta.url, async (crew: Crew, maker: Maker, order: Order, gauge: Gauge) => {
+  const { params, threads, config, program, input, seed, capacity, isSearch, expectsHangs, patience } = order;
   const way = wayOf(config);
   const use = { params, threads, build: way.build, isSimulated: way.isSimulated, capacity, isSearch };
-  const kernel = await source.kernel(use, (name) => crew.freshMemory(config, name));
-  const vitals = source.plugin || expectsHangs ? (kernel.bridge?.vitals ?? Vitals.allocate(threads)) : undefined;
+  const kernel = await makeKernel(maker, use, (name) => crew.freshMemory(config, name));
+  const vitals = patience || expectsHangs ? (kernel.bridge?.vitals ?? Vitals.allocate(threads)) : undefined;
 
   const watch: Watch = async (work, workers) => {
     if (!vitals) return work;
@@ -57,7 +80,7 @@ export async function run<Input, Output>(
         work,
         onceBegun(() => view.heartbeat),
         workers,
-        source.plugin && pluginPatience(),
+        patience,
       );
     } catch (error) {
       if (expectsHangs || !(error instanceof Hang)) throw error;
@@ -67,7 +90,7 @@ export async function run<Input, Output>(
   };
 
   const setup = { kernel: { ...kernel, vitals }, threads, seed, gauge, homeBytes: 0, shared: 0 };
-  const { output, conditions } = await way.run(crew, { program, input, setup }, config, watch);
+  const ended = await way.run(crew, { program, input, setup }, config, watch);
   if (isSearch && kernel.bridge) requireEmptied(kernel.bridge);
-  return { ...(output as Output), conditions };
-}
+  return ended;
+});

@@ -8,13 +8,16 @@ import { type Assignment, onStage, type Way } from "./program.js";
 const SIMULATE = portable(import.meta.url, (task: Assignment & { overlaps: boolean }) =>
   onStage(task, (program, stage) => {
     const random = generatorFor(...stage.setup.seed, "scheduler");
-    return program.virtual?.(stage, task.input, {
+    const output = program.virtual?.(stage, task.input, {
       overlaps: task.overlaps,
       takeTurn(threads) {
         const index = Math.floor(random() * threads.length);
         if (!(threads[index] as () => unknown)()) threads.splice(index, 1);
       },
     });
+    stage.leave("detach");
+    stage.leave("destroy");
+    return output;
   }),
 );
 

@@ -21,9 +21,14 @@ const RUN = portable(import.meta.url, (task: Opened & { id: number; seat: Seat; 
   onStage(task, ({ real }, stage) => {
     const { input, shared, id, seat, barrier } = task;
     const control = new Control(barrier, stage.setup.threads);
-    return whileSeated(seat, (metered) => ({ part: real?.run(stage, input, shared, { id, control, metered }) }));
+    const ended = whileSeated(seat, (metered) => ({ part: real?.run(stage, input, shared, { id, control, metered }) }));
+    control.meet();
+    stage.leave("detach", id);
+    return ended;
   }),
 );
+
+const DESTROY = portable(import.meta.url, (task: Assignment) => onStage(task, (_, stage) => stage.leave("destroy")));
 
 const CLOSE = portable(import.meta.url, (task: Opened & { parts: unknown[] }) =>
   onStage(task, ({ real }, stage) => real?.close(stage, task.input, task.shared, task.parts)),
@@ -41,6 +46,7 @@ export const THREADS: Way = {
     const barrier = Control.allocate();
     const tasks = seatsFor(crew.machine, threads, placement.pin).map((seat, id) => ({ ...opened, id, seat, barrier }));
     const ended = await watch(crew.runAll(RUN, tasks), threads);
+    if (setup.kernel.bridge) await watch(crew.runOne(DESTROY, opened), 1);
     const output = await crew.runOne(CLOSE, { ...opened, parts: ended.map(({ part }) => part) });
     return { output, conditions: jointConditions(ended.map(({ conditions }) => conditions)) };
   },

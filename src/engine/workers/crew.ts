@@ -5,8 +5,8 @@ import { exitAtOnce, preferHugePages, releasePages } from "../../base/machine/li
 import type { Machine } from "../../base/machine/machine.js";
 import { packagePath } from "../../base/package.js";
 import { createMemory } from "../wasm/memory.js";
-import type { Task } from "./portable.js";
-import type { Reply } from "./worker.js";
+import { type ApartOptions, type ApartTask, runApart } from "./apart.js";
+import type { Reply, Task } from "./portable.js";
 
 /** What an idle worker takes, with some margin. */
 const WORKER_BYTES = 14 * 2 ** 20;
@@ -26,7 +26,13 @@ export class Crew {
   private cutOff: Failure | undefined;
   private readonly memories = new Map<string, { readonly bytes: number; readonly memory: WebAssembly.Memory }>();
 
-  constructor(readonly machine: Machine) {}
+  private stopping = new AbortController();
+
+  /** In a process that is about to be killed, a crew `isDisposable`: nobody waits for its workers to stop. */
+  constructor(
+    readonly machine: Machine,
+    private readonly isDisposable = false,
+  ) {}
 
   /** Memory for a new queue. Where the system allows, none of its pages has been touched. Each `use` has its own. */
   freshMemory({ memoryBytes: bytes, pages }: MemoryChoice, use = "queue"): WebAssembly.Memory {
@@ -68,6 +74,16 @@ export class Crew {
     return (await this.runAll(task, [input]))[0] as Output;
   }
 
+  /** Runs a task in a process of its own, which ends when the crew is dismissed. */
+  async runApart<Input, Output>(
+    task: ApartTask<Input, Output>,
+    input: NoInfer<Input>,
+    options: ApartOptions,
+  ): Promise<Output> {
+    if (this.cutOff) throw this.cutOff;
+    return runApart(task, input, { ...options, signal: this.stopping.signal });
+  }
+
   /** Ends the tasks of `work`, and refuses its further ones, once its time is up. `what` names it in the reason. */
   async within<Value>(seconds: number | undefined, what: string, work: () => Promise<Value>): Promise<Value> {
     if (seconds === undefined) return work();
@@ -89,10 +105,12 @@ export class Crew {
   }
 
   async dismiss(): Promise<void> {
+    this.stopping.abort();
+    this.stopping = new AbortController();
     const pool = this.pool;
     this.pool = undefined;
     if (pool) this.dismissal = this.terminate(pool);
-    await this.dismissal;
+    if (!this.isDisposable) await this.dismissal;
   }
 
   private async terminate(pool: Piscina): Promise<void> {

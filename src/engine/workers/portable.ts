@@ -1,5 +1,7 @@
 // Code cannot be sent to a worker, but the place where it is defined can. So each module declares its own tasks.
 
+import { Failure, type FailureKind } from "../../base/errors.js";
+
 /** It survives postMessage. */
 export interface Portable<Value> {
   readonly url: string;
@@ -25,4 +27,18 @@ export async function imported<Value>({ url, index }: Portable<Value>): Promise<
   const own = defined.has(url) ? url : url.replace(/(.*)\/src\/(.*)\.ts$/, "$1/dist/$2.js");
   if (!defined.has(own)) await import(own);
   return defined.get(own)?.[index] as Value;
+}
+
+/** An error loses its class on its way back, so it travels as data. */
+export type Reply = { output: unknown } | { kind: FailureKind; message: string };
+
+export async function replyOf(work: () => Promise<unknown>): Promise<Reply> {
+  try {
+    return { output: await work() };
+  } catch (error) {
+    const isTrap =
+      error instanceof WebAssembly.RuntimeError || (error as NodeJS.ErrnoException | null)?.code === "trap";
+    const { kind, message } = Failure.from(error, `a worker ${isTrap ? "trapped" : "threw"}: `);
+    return { kind, message };
+  }
 }

@@ -1,13 +1,20 @@
 /** Each thread has a cache line of its own. */
 const WORDS = 32;
 
-const BEATS = 0;
-const INSERTS = 1;
-const DELETES = 2;
-const IS_IDLE = 3;
-const STAGE = 4;
+/** The words of a thread's row. native/plugin.h gets these too. */
+export const VITALS = {
+  BEATS: 0,
+  INSERTS: 1,
+  DELETES: 2,
+  IS_IDLE: 3,
+  STAGE: 4,
+  /** The counts of inserts and of deletes at which the bridge next checks something. */
+  NEXT_LOOK: 5,
+  NEXT_AUDIT: 6,
+} as const;
+const { BEATS, INSERTS, DELETES, IS_IDLE, STAGE } = VITALS;
 
-const STAGES = [undefined, "create", "attach"] as const;
+const STAGES = [undefined, "create", "attach", "detach", "destroy"] as const;
 type Stage = (typeof STAGES)[number];
 
 /**
@@ -44,6 +51,10 @@ export class Vitals {
   /** Read in the other order, so a reader that is descheduled halfway does not see a queue that seems to have grown. */
   get heldRoughly(): number {
     return (this.total(INSERTS) - this.total(DELETES)) | 0;
+  }
+
+  rowOf(thread: number): Int32Array {
+    return this.words.subarray(WORDS * thread, WORDS * (thread + 1));
   }
 
   beat(thread: number): void {

@@ -1,7 +1,7 @@
 import { distinct } from "../../base/collections.js";
 import { usageError } from "../../base/errors.js";
 import type { Result, Subject } from "../../results/document.js";
-import { canonical, without } from "../../results/identity.js";
+import { canonical, toolchainOf, without } from "../../results/identity.js";
 import { type Change, exactChange, independentChange, pairedChange } from "../../results/statistics/change.js";
 import type { Comparison, Difference, Gap } from "./comparison.js";
 import { type Candidate, type Entry, entriesOf, pooledReadings, subjectOf, troubleOf } from "./entries.js";
@@ -32,6 +32,7 @@ export function compare(base: Candidate, next: Candidate, options: CompareOption
   if (matching.pairs.length === 0) throw usageError(nothingInCommon(base.name, next.name, matching));
   const matches: Match[] = [];
   const gaps: Gap[] = [];
+  const toolchains: string[] = [];
   for (const [before, after] of matching.pairs) {
     const [earlier, later] = [troubleOf(before), troubleOf(after)];
     const point =
@@ -44,6 +45,9 @@ export function compare(base: Candidate, next: Candidate, options: CompareOption
     }
     const method = isExact(before, after) ? "exact" : paired ? "paired" : "independent";
     const labels = distinct([...before.runs, ...after.runs].flatMap((run) => (run as Result).labels));
+    const [was, is] = [before, after].map(({ runs }) => toolchainOf(runs[0] as Subject));
+    if (was !== is && after.mode === "threads")
+      toolchains.push(`different engines or builds: ${was} against ${is}. The speeds compare those too.`);
     const readings = pooledReadings(after);
     for (const reading of pooledReadings(before)) {
       const partner = readings.find(({ metric }) => metric === reading.metric);
@@ -68,7 +72,7 @@ export function compare(base: Candidate, next: Candidate, options: CompareOption
       gaps.filter(({ isRegression }) => isRegression).length,
     changes,
     gaps,
-    warnings: warningsOf(base, next, changes, Object.keys(thresholds)),
+    warnings: [...warningsOf(base, next, changes, Object.keys(thresholds)), ...distinct(toolchains)],
   };
 }
 

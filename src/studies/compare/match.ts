@@ -24,6 +24,7 @@ const PASSES = [
   { ignored: [], byNames: true },
   { ignored: [], byNames: false },
   { ignored: INCIDENTAL, byNames: false },
+  { ignored: [...INCIDENTAL, "engine"], byNames: false },
 ];
 
 /** Likewise, so that a point with a choice of partners takes the surest. */
@@ -34,12 +35,21 @@ const INPUT_TESTS: readonly (typeof haveSameInput)[] = [
 ];
 
 /** A parameter that a later release has added counts as being at its default. */
-function queueOf({ queue, params }: Subject): unknown {
+function queueOf({ queue, params }: Subject, ignored: readonly string[]): unknown {
   const entry = QUEUES.find(({ name }) => name === queue);
-  return [queue, { ...(entry && defaultParams(entry)), ...params }];
+  return [
+    queue,
+    {
+      ...(entry && defaultParams(entry)),
+      ...without(
+        params,
+        ignored.filter((name) => name === "engine"),
+      ),
+    },
+  ];
 }
 
-/** Pairs equal points first, and then those that differ only in their tags, a plug-in's folder, or incidentally. */
+/** Pairs equal points first, and then those that differ only in their tags, a plug-in's folder, incidentally, or in their engine. */
 export function matchPoints<Entry extends Subject>(
   base: readonly Entry[],
   next: readonly Entry[],
@@ -52,7 +62,7 @@ export function matchPoints<Entry extends Subject>(
     for (const { ignored, byNames } of PASSES) {
       const keyOf = (entry: Entry): string => {
         const { benchmark, threads, mode, config, tag, plugin } = entry;
-        const queue = options.acrossQueues ? null : queueOf(entry);
+        const queue = options.acrossQueues ? null : queueOf(entry, ignored);
         const settings = without(config, [...ignored, ...INPUT_SETTINGS]);
         return canonical([benchmark, queue, threads, mode, settings, byNames && [tag, plugin]]);
       };

@@ -63,6 +63,7 @@ const subject = z.looseObject({
     "expected settings with ordinary names",
   ),
   plugin: z.string().optional(),
+  native: z.looseObject({ compiler: z.string(), flags: texts }).optional(),
   inputDigest: z.string().optional(),
   tag: z.string().optional(),
   environment: environment.optional(),

@@ -15,6 +15,7 @@ const LABEL_MEANINGS = new Map([
   ["slow-cores", "some threads ran on the machine's slower kind of core"],
   ["throttled", "a CPU quota stopped the threads at times"],
   ["disturbed", "the threads had to share their cores with something else"],
+  ["native", "compiled to machine code, so a speed beside one without this label compares engines too"],
   ["via-js", "each operation is a call from JavaScript, so compare these with each other"],
 ]);
 

@@ -91,10 +91,12 @@ export class Journal {
       if (`${line}\n` === this.header) continue;
       try {
         const document = parseDocument(line, `${this.path}, line ${index + 1}`);
-        // What could not finish gets another try.
+        // What could not finish gets another try, perhaps with more time.
         this.remember(document, [
           ...document.results,
-          ...document.unmeasured.filter(({ status }) => status !== "failed"),
+          ...document.unmeasured.filter(
+            ({ status, cause }) => status === "violation" || (status === "skipped" && cause === "limit"),
+          ),
         ]);
       } catch (error) {
         throw usageError(`${Failure.from(error).message} Delete that line, or add --fresh to start again.`);

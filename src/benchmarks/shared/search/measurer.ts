@@ -2,9 +2,13 @@
 
 import { Failure } from "../../../base/errors.js";
 import { createGauge } from "../../../base/gauge.js";
-import { jointConditions, type Seat, seatsFor } from "../../../base/machine/seat.js";
+import { jointConditions } from "../../../base/machine/seat.js";
+import { builtInModule } from "../../../engine/sources/built-in.js";
+import { translated } from "../../../engine/sources/native.js";
 import { sourceOf } from "../../../engine/sources/registry.js";
+import type { Maker } from "../../../engine/sources/source.js";
 import { run, wayOf } from "../../../engine/ways/run.js";
+import { runErrand } from "../../../engine/ways/venue.js";
 import type { Crew } from "../../../engine/workers/crew.js";
 import { summarize } from "../../../results/statistics/summary.js";
 import type { Measurer, Repetition, Sample } from "../execution.js";
@@ -13,7 +17,7 @@ import type { Point } from "../plan.js";
 import { runWorkload } from "../workload/repetition.js";
 import { SIMULATION_ALONE } from "../workload/simulation.js";
 import type { Mismatch, Problem } from "./problem.js";
-import { type Baseline, SEARCH, SOLVE, type Work } from "./program.js";
+import { type Baseline, SEARCH, SOLVE_ALONE, type Work } from "./program.js";
 import type { SearchMetrics } from "./view.js";
 
 /** Without `--timeout`: for a sequential search or a named queue's runaway, and for a runaway that `all` brought in. */
@@ -154,23 +158,36 @@ export class SearchMeasurer<Config extends BaseConfig, Input extends { readonly 
   /** The run that gives the answer, and the one that is timed. All queues' repetitions of one number share that. */
   private async baselinesOf({
     crew,
-    point: { config },
+    point,
     number,
     timeoutSeconds = PATIENCE_SECONDS.named,
   }: Repetition<Config>): Promise<[Baseline, Baseline]> {
+    const { config } = point;
+    const culprit = "the sequential search";
     const problem = this.application.problemOf(this.inputFor(config), config);
-    const once = (timing?: unknown): Promise<Baseline> => {
+    const once = (maker: Maker, timing?: unknown): Promise<Baseline> => {
       const key = JSON.stringify([this.keyOf(config), problem.solve, timeoutSeconds, config.memoryBytes, timing]);
-      const solve = (): Promise<Baseline> => {
-        const seat = seatsFor(crew.machine, 1, config.pin)[0] as Seat;
-        const task = { problem, memory: crew.freshMemory(config), seat, keepsAnswer: !timing };
-        return explainingLimits("the sequential search", crew.runOne(SOLVE, task));
-      };
-      const baseline = this.baselines.get(key) ?? crew.within(timeoutSeconds, "the sequential search", solve);
+      const solve = (): Promise<Baseline> =>
+        explainingLimits(
+          culprit,
+          runErrand(
+            crew,
+            maker,
+            SOLVE_ALONE,
+            { problem, config, keepsAnswer: !timing },
+            { culprit, gauge: createGauge() },
+          ),
+        );
+      const baseline = this.baselines.get(key) ?? crew.within(timeoutSeconds, culprit, solve);
       this.baselines.set(key, baseline);
       return baseline;
     };
-    const reference = await once();
-    return [reference, wayOf(config).isSimulated ? reference : await once([number, config.pages, config.pin])];
+    const sequential = builtInModule("sequential");
+    const reference = await once(await sequential.prepare("timed"));
+    if (wayOf(config).isSimulated) return [reference, reference];
+    // A speed-up is over the same engine.
+    const { isNative } = sourceOf(point);
+    const maker = await (isNative ? translated(sequential, culprit) : sequential).prepare("timed");
+    return [reference, await once(maker, [number, config.pages, config.pin, isNative])];
   }
 }

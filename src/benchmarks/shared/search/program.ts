@@ -1,12 +1,13 @@
 // The parts of a search that run on workers.
 
 import { Failure } from "../../../base/errors.js";
-import { type Conditions, type Seat, whileSeated } from "../../../base/machine/seat.js";
+import { type Conditions, type Seat, seatsFor, whileSeated } from "../../../base/machine/seat.js";
 import { Status } from "../../../base/protocol.js";
-import { instantiate, type SteppedExports } from "../../../engine/wasm/instance.js";
-import { loadModule } from "../../../engine/wasm/modules.js";
-import type { Program, Stage } from "../../../engine/ways/program.js";
+import { type Maker, makeKernel } from "../../../engine/sources/source.js";
+import { instantiate, type Kernel, type SteppedExports } from "../../../engine/wasm/instance.js";
+import type { Placement, Program, Stage } from "../../../engine/ways/program.js";
 import { secondsSince } from "../../../engine/workers/control.js";
+import type { Crew } from "../../../engine/workers/crew.js";
 import { portable } from "../../../engine/workers/portable.js";
 import { sharedWords } from "../../../input/tables.js";
 import { Layout, type Problem } from "./problem.js";
@@ -41,25 +42,34 @@ export interface Baseline extends Work {
 
 interface SequentialTask {
   readonly problem: Problem;
-  readonly memory: WebAssembly.Memory;
+  readonly kernel: Kernel;
   readonly seat: Seat;
   readonly keepsAnswer: boolean;
 }
 
-export const SOLVE = portable(
+const SOLVE = portable(
   import.meta.url,
-  ({ problem, memory, seat, keepsAnswer }: SequentialTask): Baseline =>
+  ({ problem, kernel, seat, keepsAnswer }: SequentialTask): Baseline =>
     whileSeated(seat, (metered) => {
-      const kernel = instantiate({ module: loadModule("sequential"), memory, params: {} });
-      const layout = new Layout(problem, memory).install();
+      const exports = instantiate(kernel);
+      const layout = new Layout(problem, kernel.memory).install();
       const work = metered(() => {
         const start = process.hrtime.bigint();
-        return { processed: layout.call(kernel, problem.solve, layout.arenaEnd), seconds: secondsSince(start) };
+        return { processed: layout.call(exports, problem.solve, layout.arenaEnd), seconds: secondsSince(start) };
       });
       const answer = sharedWords(keepsAnswer ? layout.answer.length : 0);
       answer.set(layout.answer.subarray(0, answer.length));
       return { ...work, discarded: 0, answer };
     }),
+);
+
+export const SOLVE_ALONE = portable(
+  import.meta.url,
+  async (crew: Crew, maker: Maker, task: { problem: Problem; config: Placement; keepsAnswer: boolean }) => {
+    const use = { params: {}, threads: 1, build: "timed", isSimulated: false, capacity: 0 } as const;
+    const kernel = await makeKernel(maker, use, (name) => crew.freshMemory(task.config, name));
+    return crew.runOne(SOLVE, { ...task, kernel, seat: seatsFor(crew.machine, 1, task.config.pin)[0] as Seat });
+  },
 );
 
 interface Search {

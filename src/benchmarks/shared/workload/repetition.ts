@@ -1,6 +1,7 @@
 // One repetition of a workload.
 
 import { createGauge } from "../../../base/gauge.js";
+import { sourceOf } from "../../../engine/sources/registry.js";
 import type { Program } from "../../../engine/ways/program.js";
 import { run, wayOf } from "../../../engine/ways/run.js";
 import type { Portable } from "../../../engine/workers/portable.js";
@@ -31,7 +32,8 @@ export function timeWorkload(repetition: Repetition<WorkloadRunConfig>): Promise
 /** Before a point's first repetition on real threads, runs its queue briefly, so that none pays for compiling anything. */
 export async function warmUp(repetition: Repetition<WorkloadRunConfig>): Promise<void> {
   const { crew, point, number, timeoutSeconds } = repetition;
-  if (number > 0 || wayOf(point.config).isSimulated) return;
+  // Native code has been compiled, and each of its runs has a new process.
+  if (number > 0 || wayOf(point.config).isSimulated || sourceOf(point).isNative) return;
   const prefill = Math.min(1e4, point.config.prefill);
   const config = {
     ...point.config,

@@ -12,7 +12,7 @@ export interface Timing {
   readonly phases: readonly PhaseReport[];
 
   /** How much of the memory the queue had claimed by the end. */
-  readonly queueBytes: number;
+  readonly queueBytes: number | undefined;
 
   /** Each thread's, if they were taken. */
   readonly latencies: readonly LatencyCounts[];

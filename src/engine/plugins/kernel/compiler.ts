@@ -3,14 +3,13 @@
 import { createRequire } from "node:module";
 import { dirname, isAbsolute, join, posix, relative, resolve, sep } from "node:path";
 import { distinct } from "../../../base/collections.js";
-import { type FailureKind, messageOf, usageError } from "../../../base/errors.js";
+import { messageOf, usageError } from "../../../base/errors.js";
 import { packagePath } from "../../../base/package.js";
 import { compileKernel, queueSource } from "../../wasm/compile.js";
+import { portable } from "../../workers/portable.js";
 import { parseDeclaration } from "../declaration.js";
 import { type BuildRequest, type Compiled, digestOf, textOf } from "./cache.js";
 import { cutDeclaration } from "./declared.js";
-
-export type Reply = { readonly compiled: Compiled } | { readonly kind: FailureKind; readonly message: string };
 
 /** The compiler knows only paths inside the package. It sees the rest of the file system under this folder. */
 const OUTSIDE = "outside/";
@@ -31,7 +30,9 @@ const MANAGED =
   "for arrays, and build no strings.";
 const SHAPE = "A kernel exports a class Queue with a static create, a constructor, insert, deleteMin and sweep.";
 
-export async function compilePlugin(request: BuildRequest): Promise<Compiled> {
+export const COMPILE_KERNEL = portable(import.meta.url, compilePlugin);
+
+async function compilePlugin(request: BuildRequest): Promise<Compiled> {
   const inputs: Record<string, string | null> = {};
   const readInput = (file: string): string | null => {
     const text = textOf(file);
@@ -106,7 +107,9 @@ function explain({ path, file }: BuildRequest, diagnostics: string): string {
 
 function requireKnownImports({ path }: BuildRequest, binary: Uint8Array): void {
   const imports = WebAssembly.Module.imports(new WebAssembly.Module(Uint8Array.from(binary)));
-  const unknown = imports.find(({ module, kind }) => kind !== "memory" && module !== "host" && module !== "probe");
+  const unknown = imports.find(
+    ({ module, kind }) => kind !== "memory" && !["host", "probe", "hardware"].includes(module),
+  );
   if (!unknown) return;
   throw usageError(
     `${path} needs "${unknown.name}" from JavaScript, which a kernel cannot call. For random numbers use Thread.random.`,

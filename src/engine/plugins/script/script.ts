@@ -48,13 +48,7 @@ export function importedScript({ file }: PluginFile): Script {
 export async function inspectScript(source: PluginFile & { readonly gauge: Gauge }): Promise<Declaration> {
   const { parseDeclaration } = await import("../declaration.js");
   source.gauge[0] = 1;
-  const declaration = parseDeclaration(source.path, await importScript(source));
-  if (declaration.parameters?.some(({ name }) => name === "capacity")) {
-    throw usageError(
-      `${source.path}, in parameters.capacity: create gets a capacity in any case, which --capacity sets`,
-    );
-  }
-  return declaration;
+  return parseDeclaration(source.path, await importScript(source), { getsCapacity: true });
 }
 
 export function memberOf(value: unknown, name: string): unknown {

@@ -1,11 +1,11 @@
-// The two kinds of queue that can stand behind the bridge: a JavaScript plug-in, and a built-in called like one.
+// What can stand behind the bridge, and two such queues: a JavaScript plug-in, and a built-in called like one.
 
 import { inspect, types } from "node:util";
-import { Failure, messageOf, usageError } from "../../../base/errors.js";
-import type { Params } from "../../../catalog/types.js";
-import { instantiate, type Kernel } from "../../wasm/instance.js";
-import type { PluginFile } from "../plugin.js";
-import { describeThrown, importedScript, memberOf, missingMethod } from "./script.js";
+import { Failure, messageOf, usageError } from "../../base/errors.js";
+import type { Params } from "../../catalog/types.js";
+import type { PluginFile } from "../plugins/plugin.js";
+import { describeThrown, importedScript, memberOf, missingMethod } from "../plugins/script/script.js";
+import { instantiate, type Kernel } from "../wasm/instance.js";
 
 export interface FarHandle {
   /** Only a bounded built-in refuses an element. */
@@ -14,12 +14,19 @@ export interface FarHandle {
 
   /** As a kernel's `sweep`. Without one, the bridge repeats `deleteMin`. */
   readonly sweep?: (out: Uint32Array) => boolean;
+
+  /** Set if a native module can call the handle by itself. */
+  readonly member?: number;
 }
 
 export interface FarQueue {
   /** Returns what survives postMessage. */
   create(threads: number, expectedSize: number, params: Params): unknown;
   attach(shared: unknown, thread: number, threads: number, seed: number): FarHandle;
+
+  /** Ends the handles that this worker has made. */
+  detach?(): void;
+  destroy?(shared: unknown): void;
 }
 
 export function builtInQueue(kernel: Kernel): FarQueue {

@@ -1,12 +1,13 @@
 // The host's side of queues/bridge.ts: it passes a workload's operations on to a queue outside the module.
 
-import { Failure } from "../../../base/errors.js";
-import { generatorFor } from "../../../base/seeds.js";
-import type { Params } from "../../../catalog/types.js";
-import type { Kernel } from "../../wasm/instance.js";
-import { Vitals } from "../../workers/vitals.js";
-import type { PluginFile } from "../plugin.js";
+import { Failure } from "../../base/errors.js";
+import { generatorFor } from "../../base/seeds.js";
+import type { Params } from "../../catalog/types.js";
+import type { PluginFile } from "../plugins/plugin.js";
+import type { Kernel } from "../wasm/instance.js";
+import { VITALS, Vitals } from "../workers/vitals.js";
 import { builtInQueue, type FarHandle, type FarQueue, scriptQueue } from "./far-queue.js";
+import { type NativePlugin, nativeQueue } from "./native-queue.js";
 
 /** How often in a row `deleteMin` may fail on elements that must be there, before they count as lost. */
 const TRIES = { least: 4096, perThread: 64 };
@@ -16,7 +17,8 @@ const DELETES_PER_AUDIT = 4096;
 
 /** It survives postMessage. */
 export interface Bridge {
-  readonly far: { readonly script: PluginFile; readonly capacity: number } | { readonly builtIn: Kernel };
+  readonly far: { readonly script: PluginFile } | { readonly native: NativePlugin } | { readonly builtIn: Kernel };
+  readonly capacity: number;
   readonly vitals: SharedArrayBuffer;
   readonly isSearch: boolean;
 
@@ -29,13 +31,30 @@ export interface Bridge {
 
 const unseededRandom = Math.random;
 
+function farQueueOf({ far, capacity, isSimulated }: Bridge): FarQueue {
+  if ("script" in far) return scriptQueue(far.script, capacity);
+  return "native" in far ? nativeQueue(far.native, capacity, isSimulated) : builtInQueue(far.builtIn);
+}
+
+/** For a queue that wants to be told: this worker is done with its handles, or all are done with the queue. */
+export function takeLeave(bridge: Bridge, step: "detach" | "destroy", thread = 0): void {
+  if (bridge.shared === undefined) return;
+  const vitals = new Vitals(bridge.vitals);
+  vitals.enter(thread, step);
+  farQueueOf(bridge)[step]?.(bridge.shared);
+  vitals.enter(thread, undefined);
+}
+
+/** What a native module has for calling a handle by itself. */
+export type Link = (member: number, vitals: Int32Array, slot: Uint32Array) => void;
+
 /** The imports of one instance. Parameters are looked up when a queue is created. */
 export function bridgeImports(
   kernel: { readonly memory: WebAssembly.Memory; readonly params: Params },
   bridge: Bridge,
+  link: Link,
 ): WebAssembly.ModuleImports {
-  const { far } = bridge;
-  const queue: FarQueue = "script" in far ? scriptQueue(far.script, far.capacity) : builtInQueue(far.builtIn);
+  const queue = farQueueOf(bridge);
   const vitals = new Vitals(bridge.vitals);
   let crossing: Crossing;
   return {
@@ -50,7 +69,9 @@ export function bridgeImports(
       vitals.enter(thread, "attach");
       Math.random = bridge.isSimulated ? generatorFor(seed) : unseededRandom;
       const handle = queue.attach(bridge.shared, thread, threads, seed >>> 0);
-      crossing = new Crossing(bridge, handle, thread, threads, new Uint32Array(kernel.memory.buffer, slot >>> 0, 2));
+      const element = new Uint32Array(kernel.memory.buffer, slot >>> 0, 2);
+      crossing = new Crossing(bridge, handle, thread, threads, element);
+      if (handle.member) link(handle.member, vitals.rowOf(thread), element);
       vitals.enter(thread, undefined);
     },
     insert: (key: number, value: number): boolean => crossing.insert(key >>> 0, value >>> 0),
@@ -63,12 +84,10 @@ export function bridgeImports(
 class Crossing {
   private readonly vitals: Vitals;
   private readonly out = new Uint32Array(2);
-  private readonly capacity: number;
+  private readonly row: Int32Array;
 
   /** Threads look at the queue's size only this often, which leaves an eighth of the capacity as their margin. */
   private readonly insertsPerLook: number;
-  private insertsUntilLook = 0;
-  private deletesUntilAudit = DELETES_PER_AUDIT;
 
   constructor(
     private readonly bridge: Bridge,
@@ -78,12 +97,12 @@ class Crossing {
     private readonly slot: Uint32Array,
   ) {
     this.vitals = new Vitals(bridge.vitals);
-    this.capacity = "capacity" in bridge.far ? bridge.far.capacity : 2 ** 31;
-    this.insertsPerLook = Math.max(1, Math.floor(this.capacity / (8 * threads)));
+    this.row = this.vitals.rowOf(thread);
+    this.insertsPerLook = Math.max(1, Math.floor(bridge.capacity / (8 * threads)));
   }
 
   insert(key: number, value: number): boolean {
-    if (--this.insertsUntilLook < 0) this.requireRoom();
+    if (this.row[VITALS.INSERTS] === this.row[VITALS.NEXT_LOOK]) this.requireRoom();
     this.vitals.countInsert(this.thread);
     return this.handle.insert(key, value);
   }
@@ -109,20 +128,21 @@ class Crossing {
   private deliver(): true {
     this.slot[0] = this.out[1] as number;
     this.slot[1] = this.out[0] as number;
+    const isDue = this.row[VITALS.DELETES] === this.row[VITALS.NEXT_AUDIT];
     this.vitals.countDelete(this.thread);
-    if (--this.deletesUntilAudit === 0) {
-      this.deletesUntilAudit = DELETES_PER_AUDIT;
+    if (isDue) {
+      (this.row[VITALS.NEXT_AUDIT] as number) += DELETES_PER_AUDIT;
       if (this.bridge.isSearch && this.vitals.heldAtMost < 0) requireEmptied(this.bridge);
     }
     return true;
   }
 
   private requireRoom(): void {
-    this.insertsUntilLook = this.insertsPerLook - 1;
-    if (this.vitals.heldRoughly + this.threads * this.insertsPerLook <= this.capacity) return;
+    (this.row[VITALS.NEXT_LOOK] as number) += this.insertsPerLook;
+    if (this.vitals.heldRoughly + this.threads * this.insertsPerLook <= this.bridge.capacity) return;
     throw new Failure(
       "limit",
-      `the run outgrew the plug-in's capacity of ${this.capacity} elements. Raise --capacity.`,
+      `the run outgrew the plug-in's capacity of ${this.bridge.capacity} elements. Raise --capacity.`,
     );
   }
 }

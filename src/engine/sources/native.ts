@@ -1,0 +1,102 @@
+// The sources that run as native code: a kernel that has been translated, and a plug-in in C, C++ or a shared library.
+
+import { extname } from "node:path";
+import { messageOf, usageError } from "../../base/errors.js";
+import { choice } from "../../catalog/parameters.js";
+import { DECLARE, type NativePlugin } from "../bridge/native-queue.js";
+import { buildNative, type NativeBuild } from "../native/builds.js";
+import type { Sanitizer } from "../native/compile.js";
+import { type Language, toolchainFor } from "../native/toolchain.js";
+import { entryOf, type PluginFile } from "../plugins/plugin.js";
+import { BRIDGE } from "../wasm/modules.js";
+import { runApart } from "../workers/apart.js";
+import { portable } from "../workers/portable.js";
+import { pluginPatience } from "../workers/watchdog.js";
+import { builtInModule, WHOLE_MODULE } from "./built-in.js";
+import { bridged } from "./queue-kernel.js";
+import type { Make, PluginKind, Source } from "./source.js";
+import { CAPACITY } from "./through-js.js";
+
+const NATIVE = { isNative: true, labels: ["native"] } as const;
+
+export const ENGINES = ["wasm", "native"] as const;
+export const ENGINE = choice("engine", "how a kernel runs", ENGINES);
+
+/** A kernel's source, on the native engine. */
+export function translated<Kernel extends Pick<Source, "binary" | "prepare">>(kernel: Kernel, name: string): Kernel {
+  return {
+    ...kernel,
+    ...NATIVE,
+    async prepare(build) {
+      const toolchain = { ...toolchainFor("c", "--engine native"), libraries: [] };
+      const module = (await kernel.binary?.(build === "timed" ? "native" : build)) as Uint8Array;
+      const { path, compiler, flags } = await buildNative({ name: `the translation of ${name}`, module, toolchain });
+      return { make: WHOLE_MODULE, data: { addon: path }, native: { compiler, flags } };
+    },
+  };
+}
+
+const LANGUAGES: Readonly<Record<string, Language>> = { ".c": "c", ".cpp": "c++", ".cc": "c++", ".cxx": "c++" };
+
+async function buildPlugin({ path, file }: PluginFile, sanitizer?: Sanitizer): Promise<NativeBuild> {
+  const language = LANGUAGES[extname(file)];
+  const toolchain = toolchainFor(language ?? "c", path);
+  const module = await builtInModule(BRIDGE).binary("native");
+  if (language) return buildNative({ name: path, module, toolchain, plugin: { source: file, language }, sanitizer });
+  return buildNative({
+    name: `the loop for ${path}`,
+    module,
+    toolchain: { ...toolchain, libraries: [] },
+    plugin: "shared",
+  });
+}
+
+/** Virtual threads take turns, which costs far more than the bridge in WebAssembly does. */
+const LINKED = portable<Make<NativePlugin>>(import.meta.url, (native, use, memory) =>
+  bridged({ native }, use, memory("queue"), use.isSimulated ? undefined : native),
+);
+
+export const NATIVE_PLUGIN: PluginKind = {
+  extensions: [...Object.keys(LANGUAGES).map((extension) => extension.slice(1)), "so"],
+  noun: "native code",
+
+  async inspect(plugin) {
+    const { path } = plugin;
+    const { path: addon } = await buildPlugin(plugin);
+    const seconds = pluginPatience();
+    const signal = AbortSignal.timeout(1000 * seconds);
+    const [json, { parseDeclaration }] = await Promise.all([
+      runApart(DECLARE, { addon, plugin }, { culprit: `cannot load ${path}: it`, signal }).catch((error: unknown) => {
+        throw usageError(signal.aborted ? `${path} hangs: loading it took over ${seconds} seconds` : messageOf(error));
+      }),
+      import("../plugins/declaration.js"),
+    ]);
+    return parseDeclaration(path, objectIn(json, path), { getsCapacity: true });
+  },
+
+  source: (plugin) => ({
+    ...NATIVE,
+    entry: entryOf(plugin.name, plugin),
+    plugin,
+    opacity: "is native code",
+    optional: [CAPACITY],
+    takesAnyParameter: plugin.declaration.parameters === undefined,
+    ...(extname(plugin.file) in LANGUAGES && {
+      sanitized: async (sanitizer: Sanitizer) => (await buildPlugin(plugin, sanitizer)).path,
+    }),
+    async prepare() {
+      const { path: addon, compiler, flags } = await buildPlugin(plugin);
+      return { make: LINKED, data: { addon, plugin }, native: { compiler, flags } };
+    },
+  }),
+};
+
+function objectIn(json: string, path: string): object {
+  try {
+    const declared: unknown = JSON.parse(json);
+    if (typeof declared === "object" && declared !== null && !Array.isArray(declared)) return declared;
+    throw new Error("it is no object");
+  } catch (error) {
+    throw usageError(`${path}: pqbench_declaration must return an object in JSON: ${messageOf(error)}`);
+  }
+}
