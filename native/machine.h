@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #undef FUNC_PROLOGUE
-#define FUNC_PROLOGUE u8* const base = instance->w2c_env_memory->data
+#define FUNC_PROLOGUE u8* const base = instance->base
 
 #define PLAIN(type, address) (((struct __attribute__((packed, may_alias)) { type value; }*)(base + (address)))->value)
 #define CELL(type, address) ((type __attribute__((may_alias))*)(base + (address)))

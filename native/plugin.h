@@ -1,5 +1,5 @@
 /*
- * A native plug-in behind queues/bridge.ts. `OPERATIONS` are its functions for src/engine/native/plugin-queue.ts, to
+ * A native plug-in behind queues/bridge.ts. `OPERATIONS` are its functions for src/engine/bridge/native-queue.ts, to
  * which pointers are numbers. On a real thread, `link` then lets the workload call the plug-in without JavaScript.
  */
 
@@ -126,24 +126,44 @@ static f64 link_member(Host* host, const Argument* arguments) {
 
 static const Export LINK[] = {{"link", "daa", link_member}, {0}};
 
-/* These two count as `Crossing` in bridge.ts does, and leave to it each operation at which it has something to check. */
+/* These count as `Crossing` in bridge.ts does, and leave to it each operation at which it has something to check. */
+
+static __attribute__((noinline, cold)) u32 checked_insert(Host* host, u32 key, u32 value) {
+  return call_import(host, "bridge", "insert", 2, (f64[]){key, value});
+}
 
 static inline u32 bridge_insert(Host* host, u32 key, u32 value) {
   u32* vitals = host->vitals;
   u32 inserts = vitals[VITALS_INSERTS];
-  if (UNLIKELY(inserts == vitals[VITALS_NEXT_LOOK])) return call_import(host, "bridge", "insert", 2, (f64[]){key, value});
+  if (UNLIKELY(inserts == vitals[VITALS_NEXT_LOOK])) return checked_insert(host, key, value);
   __atomic_store_n(&vitals[VITALS_INSERTS], inserts + 1, __ATOMIC_RELAXED);
   pqbench_insert(host->handle, key, value);
   return 1;
 }
 
-static inline u32 bridge_deleteMin(Host* host) {
+static inline bool is_audit_due(Host* host) {
+  return UNLIKELY(host->vitals[VITALS_DELETES] == host->vitals[VITALS_NEXT_AUDIT]);
+}
+
+static inline u32 deliver(Host* host, u32 key, u32 value) {
   u32* vitals = host->vitals;
-  u32 deletes = vitals[VITALS_DELETES], key, value;
-  if (UNLIKELY(deletes == vitals[VITALS_NEXT_AUDIT])) return call_import(host, "bridge", "deleteMin", 0, NULL);
-  if (!pqbench_delete_min(host->handle, &key, &value)) return 0;
   *(u64 __attribute__((may_alias))*)host->slot = (u64)key << 32 | value;
-  __atomic_store_n(&vitals[VITALS_DELETES], deletes + 1, __ATOMIC_RELEASE);
+  __atomic_store_n(&vitals[VITALS_DELETES], vitals[VITALS_DELETES] + 1, __ATOMIC_RELEASE);
   __atomic_store_n(&vitals[VITALS_IS_IDLE], 0, __ATOMIC_RELAXED);
   return 1;
+}
+
+static inline u32 bridge_deleteMin(Host* host) {
+  u32 key, value;
+  if (is_audit_due(host)) return call_import(host, "bridge", "deleteMin", 0, NULL);
+  return pqbench_delete_min(host->handle, &key, &value) && deliver(host, key, value);
+}
+
+static u32 bridge_sweep(Host* host) {
+  u32 key, value;
+  if (!is_audit_due(host)) {
+    if ((pqbench_sweep ? pqbench_sweep : pqbench_delete_min)(host->handle, &key, &value)) return deliver(host, key, value);
+    if (pqbench_sweep) return 0;
+  }
+  return call_import(host, "bridge", "sweep", 0, NULL);
 }

@@ -2,7 +2,7 @@
 
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import jStat from "jstat";
 import { cases as libraryCases } from "./bench/library.js";
@@ -36,8 +36,13 @@ const options = new Command("npm run bench --")
   .description("Measures pqbench, in interleaved pairs with the peers that are given or installed.")
   .option(
     "--multiqueue <path>",
-    "a driver of marvinwilliams/multiqueue, with the arguments of scripts/bench/tbb.cpp",
+    "a driver of marvinwilliams/multiqueue, as docs/performance.md describes it",
     requireProgram,
+  )
+  .option(
+    "--multiqueue-plugin <path>",
+    "a native plug-in of the same queue, with the parameters c and stickiness",
+    (path) => resolve(process.env.INIT_CWD ?? ".", path),
   )
   .option("--klsm <path>", "random of klsmpq/klsm, set to run for --seconds", requireProgram)
   .option("--analyzer <path>", "analyze_quality of marvinwilliams/multiqueue_experiments", requireProgram)
@@ -83,8 +88,10 @@ process.on("SIGINT", () => process.exit(130));
 
 try {
   const settings = /** @type {Settings} */ ({ ...options, folder });
-  const all = [queueCases, replayCases, ssspCases, overheadCases].flatMap((cases) => cases(settings));
-  const chosen = [...all, ...libraryCases].filter(({ name }) => options.only.test(name));
+  const others = [replayCases, ssspCases, overheadCases].flatMap((cases) => cases(settings));
+  const chosen = [...(await queueCases(settings)), ...others, ...libraryCases].filter(({ name }) =>
+    options.only.test(name),
+  );
   if (chosen.length === 0) throw new Error("no case matches --only. --list shows them all.");
   if (options.list) {
     console.log(chosen.map(({ name }) => name).join("\n"));

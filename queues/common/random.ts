@@ -1,12 +1,19 @@
 /** SplitMix64 (Steele, Lea and Flood: Fast Splittable Pseudorandom Number Generators). */
 @unmanaged
 export class Random {
-  constructor(private state: u64) {}
+  /** Each number is computed one draw ahead, so that whatever depends on it need not wait for the multiplications. */
+  private ready: u64 = 0;
+
+  constructor(private state: u64) {
+    this.next();
+  }
 
   @inline
   next(): u64 {
+    const drawn = this.ready;
     this.state += 0x9e37_79b9_7f4a_7c15;
-    return Random.scramble(this.state);
+    this.ready = Random.scramble(this.state);
+    return drawn;
   }
 
   /** A bijection whose output looks random. */

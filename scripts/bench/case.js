@@ -12,7 +12,7 @@
 /**
  * The peers are paths of programs. `folder` is for scratch files.
  *
- * @typedef {{ seconds: number, folder: string } & Partial<Record<"multiqueue" | "klsm" | "analyzer" | "dijkstra", string>>} Settings
+ * @typedef {{ seconds: number, folder: string } & Partial<Record<"multiqueue" | "multiqueuePlugin" | "klsm" | "analyzer" | "dijkstra", string>>} Settings
  */
 
 /**

@@ -74,8 +74,9 @@ export function pqbench(args, options) {
  * The metrics of a command's one point.
  *
  * @param {(string | number)[]} args
+ * @param {Parameters<typeof run>[2]} [options]
  * @returns {Promise<import("../../src/benchmarks/throughput/view.js").ThroughputMetrics & import("../../src/benchmarks/shared/search/view.js").SearchMetrics & Record<"loadSeconds" | "reached" | "maxDistance", number>>}
  */
-export async function metricsOf(args) {
-  return JSON.parse((await pqbench([...args, "--reps", 1, "--json"])).output).results[0].metrics;
+export async function metricsOf(args, options) {
+  return JSON.parse((await pqbench([...args, "--reps", 1, "--json"], options)).output).results[0].metrics;
 }

@@ -1,17 +1,18 @@
 // Throughput beside the authors' code, and beside TBB.
 
 import { spawnSync } from "node:child_process";
-import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { once } from "./case.js";
+import { built } from "./case.js";
 import { HUGE_PAGES, metricsOf, run } from "./process.js";
 
 /**
  * @typedef {import("./case.js").Case} Case
  * @typedef {import("./case.js").Settings} Settings
  * @typedef {{ threads: number, prefill: string, workload: string }} Load
- * @typedef {{ name: string, program: () => Promise<string>, args: (load: Load) => (string | number)[] }} Peer
+ * @typedef {{ name: string, program: string, args: (load: Load) => (string | number)[] }} Peer
  */
+
+const TBB = fileURLToPath(new URL("../../examples/plugins/tbb.cpp", import.meta.url));
 
 /** Our queues by their names in klsmpq/klsm. */
 const KLSM_QUEUES = {
@@ -36,30 +37,37 @@ function loads(workloads, prefills = ["1e6", "1e7"]) {
 }
 
 /**
- * @param {Settings} settings
- * @returns {Peer | undefined}
+ * @param {string} queue
+ * @param {Load} load
  */
-function tbb({ folder, seconds }) {
-  const compiler = process.env.CXX ?? "c++";
+function nameOf(queue, { workload, prefill, threads }) {
+  return `${queue}, ${workload}, prefill ${prefill}, threads ${threads}`;
+}
+
+function hasTbb() {
   const probe = "#if !__has_include(<tbb/concurrent_priority_queue.h>)\n#error\n#endif\n";
-  if (spawnSync(compiler, ["-E", "-x", "c++", "-"], { input: probe }).status !== 0) {
-    console.error("warning: the TBB baseline needs a C++ compiler and TBB. On Debian: apt install g++ libtbb-dev");
-    return undefined;
-  }
-  const program = once(async () => {
-    const source = fileURLToPath(new URL("tbb.cpp", import.meta.url));
-    await run(compiler, ["-O3", "-march=native", "-std=c++17", "-pthread", source, "-o", join(folder, "tbb"), "-ltbb"]);
-    return join(folder, "tbb");
-  });
-  return { name: "TBB", program, args: ({ threads, prefill, workload }) => [threads, prefill, seconds, workload] };
+  if (spawnSync(process.env.CXX ?? "c++", ["-E", "-x", "c++", "-"], { input: probe }).status === 0) return true;
+  console.error("warning: the TBB baseline needs a C++ compiler and TBB. On Debian: apt install g++ libtbb-dev");
+  return false;
 }
 
 /**
  * @param {Settings} settings
- * @returns {Case[]}
+ * @returns {Promise<Case[]>}
  */
-export function queueCases(settings) {
-  const { seconds, multiqueue, klsm } = settings;
+export async function queueCases(settings) {
+  const { seconds, multiqueue, multiqueuePlugin, klsm } = settings;
+
+  /**
+   * @param {string} queue
+   * @param {Load} load
+   * @param {{ pages?: string, env?: object }} [variant]
+   */
+  function speedOf(queue, { threads, prefill, workload }, { pages = "huge", env } = {}) {
+    const options = ["--threads", threads, "--prefill", prefill, "--workload", workload, "--pages", pages];
+    const args = ["throughput", "--queue", queue, "--duration", seconds, ...options];
+    return async () => (await metricsOf(args, { env })).opsPerSecond.mean / 1e6;
+  }
 
   /**
    * @param {string} queue
@@ -69,14 +77,11 @@ export function queueCases(settings) {
    * @returns {Case}
    */
   function duel(queue, load, peer, { suffix = "", pages = "huge", env } = {}) {
-    const { threads, prefill, workload } = load;
-    const options = ["--threads", threads, "--prefill", prefill, "--workload", workload, "--pages", pages];
-    const ours = async () =>
-      (await metricsOf(["throughput", "--queue", queue, "--duration", seconds, ...options])).opsPerSecond.mean / 1e6;
-    const name = `${queue}, ${workload}, prefill ${prefill}, threads ${threads}${suffix}`;
+    const ours = speedOf(queue, load, { pages });
+    const name = `${nameOf(queue, load)}${suffix}`;
     if (!peer) return { name, unit: "Mops/s", ours };
     const theirs = async () => {
-      const { output } = await run(await peer.program(), peer.args(load), { env });
+      const { output } = await run(peer.program, peer.args(load), { env });
       const rate = Number(output.trim().split(/\s+/).at(-1));
       if (!(rate > 0)) throw new Error(`${peer.name} did not end its output with the operations per second`);
       return rate / 1e6;
@@ -93,7 +98,7 @@ export function queueCases(settings) {
   function multiqueueDuel(c, stickiness, load, variant) {
     /** @type {Peer["args"]} */
     const args = ({ threads, prefill, workload }) => [threads, prefill, seconds, workload, c, stickiness];
-    const peer = multiqueue ? { name: "multiqueue", program: async () => multiqueue, args } : undefined;
+    const peer = multiqueue ? { name: "multiqueue", program: multiqueue, args } : undefined;
     return duel(`multiqueue:c=${c}:stickiness=${stickiness}:stick=shared`, load, peer, variant);
   }
 
@@ -105,12 +110,48 @@ export function queueCases(settings) {
   function klsmDuel(queue, theirName, load) {
     /** @type {Peer["args"]} */
     const args = ({ threads, prefill }) => ["-p", threads, "-i", Number(prefill), theirName];
-    return duel(queue, load, klsm ? { name: "klsm", program: async () => klsm, args } : undefined);
+    return duel(queue, load, klsm ? { name: "klsm", program: klsm, args } : undefined);
   }
 
+  /**
+   * What our loop costs a plug-in: the same queue in it, and under its bare driver.
+   *
+   * @param {number} c
+   * @param {number} stickiness
+   * @param {Load} load
+   * @returns {Case}
+   */
+  function loopDuel(c, stickiness, load) {
+    const settings = `:c=${c}:stickiness=${stickiness}`;
+    return {
+      ...multiqueueDuel(c, stickiness, load, { env: HUGE_PAGES }),
+      name: `${nameOf(`plug-in${settings}`, load)}, against its bare driver`,
+      ours: speedOf(`${multiqueuePlugin}${settings}`, load),
+    };
+  }
+
+  /**
+   * @param {string} queue
+   * @param {Load} load
+   * @param {string} peer
+   * @param {() => Promise<number>} theirs
+   * @returns {Case}
+   */
+  function innerDuel(queue, load, peer, theirs) {
+    return {
+      name: `${nameOf(queue, load)}, against ${peer}`,
+      unit: "Mops/s",
+      peer,
+      ours: speedOf(queue, load),
+      theirs,
+    };
+  }
+
+  /** @type {typeof import("../../src/catalog/queues.js")} */
+  const { QUEUES } = await built("catalog/queues");
+  const small = loads(["uniform"], ["1e6"]);
   const both = loads(["uniform", "monotonic"]);
   const large = { workload: "monotonic", prefill: "1e7", threads: 1 };
-  const baseline = tbb(settings);
   return [
     ...both.map((load) => multiqueueDuel(4, 1, load)),
     ...both.map((load) => multiqueueDuel(8, 8, load)),
@@ -119,8 +160,14 @@ export function queueCases(settings) {
     ...Object.entries(KLSM_QUEUES).flatMap(([queue, name]) =>
       loads(["uniform"]).map((load) => klsmDuel(queue, name, load)),
     ),
-    ...(baseline ? ["globallock", "multiqueue:c=8:stickiness=8:stick=shared"] : []).flatMap((queue) =>
-      loads(["uniform"], ["1e6"]).map((load) => duel(queue, load, baseline, { suffix: ", against TBB" })),
+    ...(hasTbb() ? ["globallock", "multiqueue:c=8:stickiness=8:stick=shared"] : []).flatMap((queue) =>
+      small.map((load) => innerDuel(queue, load, "TBB", speedOf(TBB, load, { env: { LDLIBS: "-ltbb" } }))),
+    ),
+    ...(multiqueue && multiqueuePlugin ? small : []).flatMap((load) => [loopDuel(4, 1, load), loopDuel(8, 8, load)]),
+    ...QUEUES.flatMap(({ name, guarantees }) =>
+      small
+        .filter(({ threads }) => threads === 1 || guarantees.progress !== "sequential")
+        .map((load) => innerDuel(`${name}:engine=native`, load, "WebAssembly", speedOf(name, load))),
     ),
   ];
 }

@@ -101,6 +101,8 @@ async function compileIn(folder: string, { name, module, toolchain, plugin, sani
     const kind = [...(plugin ? ["-DPQBENCH_PLUGIN"] : []), ...(plugin === "shared" ? ["-DPQBENCH_SHARED"] : [])];
     const generating = source ? flags.filter((flag) => SHARED_FLAG.test(flag)) : flags;
     return compile(at("loop.c"), "loop", [
+      // A kernel says where it wants vectors. Those that a compiler adds cost the MultiQueue 8%.
+      ...["-fno-tree-vectorize", "-fno-tree-slp-vectorize"],
       ...generating,
       ...kind,
       "-x",

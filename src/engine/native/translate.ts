@@ -16,7 +16,7 @@ export type HostKind = "addon" | "sanitized";
 
 /** The imports that each host's header defines in C. The addon passes the others on to JavaScript. */
 const DEFINED_IN_C: Readonly<Record<HostKind, RegExp>> = {
-  addon: /^(host_now|bridge_insert|bridge_deleteMin)$/,
+  addon: /^(host_now|bridge_(insert|deleteMin|sweep))$/,
   sanitized: /./,
 };
 
@@ -27,7 +27,8 @@ const ACCESS =
   /\b([if]32|[if]64|v128)_(atomic_)?(load|store|rmw)(8|16|32)?(?:_(add|sub|and|or|xor|xchg|cmpxchg))?(_[su])?_shared(?:_default32)?\(instance->w2c_env_memory, /g;
 
 /** Enough for a kernel that only copies and clears with vectors. Computing with them takes the SIMDe headers. */
-const PLAIN_VECTORS = "typedef u8 v128 __attribute__((vector_size(16)));\n#define v128_const(...) ((v128){__VA_ARGS__})";
+const PLAIN_VECTORS =
+  "typedef u8 v128 __attribute__((vector_size(16)));\n#define v128_const(...) ((v128){__VA_ARGS__})";
 
 interface Signature {
   readonly module: string;
@@ -71,7 +72,8 @@ export async function translate(binary: Uint8Array, host: HostKind, folder: stri
     `#include "${host}.h"`,
     glue(header, host),
   ];
-  if (!needsSimde) writeFileSync(join(folder, "kernel.h"), header.replace(/^.*\bsimde.*$/gm, ""));
+  const withBase = header.replace("typedef struct w2c_kernel {", "$&\n  u8* base;");
+  writeFileSync(join(folder, "kernel.h"), needsSimde ? withBase : withBase.replace(/^.*\bsimde.*$/gm, ""));
   writeFileSync(join(folder, "loop.c"), `${parts.join("\n")}\n`);
 }
 
@@ -98,9 +100,11 @@ function withOwnAccesses(body: string): string {
     return `ATOMIC_RMW(${operation === "xchg" ? "exchange_n" : `fetch_${operation}`}, ${type}, `;
   };
   // With `restrict`, a store to the memory cannot have changed a global. For that, every call must pass the same pointer.
+  // Imports get it too, since a `Host` starts with its instance.
   return body
     .replace(ACCESS, macro)
     .replace(/instance->\w+\.data\[\w+\]\.module_instance/g, "instance")
+    .replace(/\(instance->w2c_\w+_instance\b/g, "((void*)instance")
     .replace(/(w2c_kernel_\w+\(w2c_kernel\*) instance\b/g, "$1 restrict instance");
 }
 
@@ -120,7 +124,10 @@ function glue(header: string, host: HostKind): string {
   const imports = signaturesIn(header, "import").filter(({ module }) => module !== "hardware");
   const exports = signaturesIn(header, "export").filter(({ types }) => types.every((type) => type in LETTERS));
   return [
-    `static void start_instance(Host* host) { wasm2c_kernel_instantiate(&host->kernel${modules.map((type) => `, (${type})host`).join("")}); }`,
+    "static void start_instance(Host* host) {",
+    "  host->kernel.base = w2c_env_memory((void*)host)->data;",
+    `  wasm2c_kernel_instantiate(&host->kernel${modules.map((type) => `, (${type})host`).join("")});`,
+    "}",
     ...imports.map((each) => importGlue(each, DEFINED_IN_C[host].test(`${each.module}_${each.name}`))),
     host === "addon" ? exportGlue(exports) : "",
   ].join("\n");
