@@ -64,6 +64,9 @@ function spread(values) {
   return `${figure(jStat.median(values))} (${figure(Math.min(...values))}–${figure(Math.max(...values))})`;
 }
 
+/** @type {number[]} */
+const medianRatios = [];
+
 /**
  * A row of the table. The sides go first in turn. A ratio above 1 is in our favour.
  *
@@ -79,6 +82,7 @@ async function measure({ name, unit, peer = "", ours, theirs }) {
   }
   if (!theirs) return [name, unit, spread(a), "", "", ""];
   const ratios = a.map((value, pair) => (value / Number(b[pair])) ** (unit === "Mops/s" ? 1 : -1));
+  medianRatios.push(jStat.median(ratios));
   return [name, unit, figure(jStat.median(a)), peer, figure(jStat.median(b)), spread(ratios)];
 }
 
@@ -101,6 +105,7 @@ try {
     );
     console.log("| Case | Unit | Ours | Peer | Theirs | Ratio |\n|---|---|---|---|---|---|");
     for (const each of chosen) console.log(`| ${(await measure(each)).join(" | ")} |`);
+    if (medianRatios.length > 1) console.log(`\nGeometric mean of the ratios: ${figure(jStat.geomean(medianRatios))}`);
   }
 } catch (error) {
   console.error(`error: ${error instanceof Error ? error.message : error}`);

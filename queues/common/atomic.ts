@@ -1,6 +1,6 @@
 import { Event } from "../../src/base/protocol";
 import { NATIVE, STEPPED } from "./build";
-import { notify, pause, release32, release64, wait } from "./hardware";
+import { acquireFence, notify, pause, release32, release64, wait } from "./hardware";
 import { Probe } from "./probe";
 import { Thread } from "./thread";
 
@@ -79,11 +79,12 @@ export class Atomic {
 
   /**
    * Keeps earlier plain reads from drifting past the atomic load that validates them.
-   * A read-modify-write of a private word does that, and is cheaper on x86 than a fence instruction.
+   * In WebAssembly a read-modify-write of a private word does that, and is cheaper on x86 than its only fence.
    */
   @inline
   static fence(): void {
-    atomic.xchg<u32>(Thread.privateWord, 0);
+    if (NATIVE) acquireFence();
+    else atomic.xchg<u32>(Thread.privateWord, 0);
   }
 
   /** Comes before plain reads of data that may be changing, so that the checker can switch threads first. */

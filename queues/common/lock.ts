@@ -1,5 +1,6 @@
 import { Atomic } from "./atomic";
 import { Backoff, SPIN_ROUNDS } from "./backoff";
+import { NATIVE } from "./build";
 import { Probe } from "./probe";
 
 const FREE: u32 = 0;
@@ -11,8 +12,8 @@ const AWAITED: u32 = 2;
 /** Some microseconds' worth. */
 const CLOSE_LOOKS: u32 = 8192;
 
-/** A parked thread is woken, so this is only a safety net. */
-const PARK_NANOSECONDS: u32 = 100_000_000;
+/** A parked thread is woken, so this is only a safety net: see `release`. */
+const PARK_NANOSECONDS: u32 = NATIVE ? 10_000_000 : 100_000_000;
 
 /**
  * A test-and-test-and-set spin lock with backoff. A waiter that has spun for long parks, as in
@@ -47,10 +48,15 @@ export class Lock {
     this.acquire();
   }
 
+  /**
+   * Native code unlocks with a release store if it sees no waiter. A thread that parks between the look and the store,
+   * which takes a holder that is descheduled just there, sleeps until its time is up.
+   */
   @inline
   release(): void {
     const word = changetype<usize>(this);
-    if (Atomic.exchange<u32>(word, FREE) === AWAITED) Atomic.wake(word, 1);
+    if (NATIVE && Atomic.load<u32>(word) === HELD) Atomic.release<u32>(word, FREE);
+    else if (Atomic.exchange<u32>(word, FREE) === AWAITED) Atomic.wake(word, 1);
   }
 
   private awaitTurn(): void {

@@ -22,7 +22,7 @@ class MagazineStack {
   push(magazine: usize): void {
     while (true) {
       const top = Atomic.load<u64>(changetype<usize>(this));
-      Atomic.store<usize>(magazine, addressOf(top));
+      Atomic.release<usize>(magazine, addressOf(top));
       if (Atomic.compareAndSet<u64>(changetype<usize>(this), top, successor(top, magazine))) return;
     }
   }

@@ -58,7 +58,7 @@ export class Queue {
         if (nodes.after.get(0) !== node) break;
       }
     }
-    if (height > 1) Atomic.store<u32>(node.flagsAddress, 0);
+    if (height > 1) Atomic.release<u32>(node.flagsAddress, 0);
     nodes.reclaimer.leave();
     return true;
   }
