@@ -27,8 +27,10 @@
 
 #define w2c_hardware_release32(_, address, value) __atomic_store_n(CELL(u32, address), value, __ATOMIC_RELEASE)
 #define w2c_hardware_release64(_, address, value) __atomic_store_n(CELL(u64, address), value, __ATOMIC_RELEASE)
+#define w2c_hardware_releaseFence(_) __atomic_thread_fence(__ATOMIC_RELEASE)
 #define w2c_hardware_acquireFence(_) __atomic_thread_fence(__ATOMIC_ACQUIRE)
 #define w2c_hardware_prefetch(_, address) __builtin_prefetch(base + (address))
+#define w2c_hardware_prefetchForWrite(_, address) __builtin_prefetch(base + (address), 1)
 #define w2c_hardware_notify(_, address, threads) futex_wake(base + (address), threads)
 #define w2c_hardware_wait(_, address, value, nanoseconds) \
   futex_wait(base + (address), value, &(struct timespec){(nanoseconds) / 1000000000, (nanoseconds) % 1000000000})

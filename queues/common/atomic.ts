@@ -1,6 +1,6 @@
 import { Event } from "../../src/base/protocol";
 import { NATIVE, STEPPED } from "./build";
-import { acquireFence, notify, pause, release32, release64, wait } from "./hardware";
+import { acquireFence, notify, pause, release32, release64, releaseFence, wait } from "./hardware";
 import { Probe } from "./probe";
 import { Thread } from "./thread";
 
@@ -8,7 +8,7 @@ import { Thread } from "./thread";
 const CYCLES_PER_PAUSE: u32 = 64;
 
 /**
- * Every access by which threads synchronize. All but `release` are sequentially consistent.
+ * Every access by which threads synchronize. All but the releases are sequentially consistent.
  *
  * Kernels use no `atomic.*` builtin elsewhere, so this is the one place to audit and to instrument.
  */
@@ -49,6 +49,17 @@ export class Atomic {
     if (NATIVE && sizeof<T>() === 8) release64(address, <u64>value);
     else if (NATIVE && sizeof<T>() === 4) release32(address, <u32>value);
     else Atomic.store<T>(address, value);
+  }
+
+  /** As `release`, and later plain writes stay behind it too: for withdrawing what is about to be overwritten. */
+  @inline
+  static releaseInOrder<T>(address: usize, value: T): void {
+    if (NATIVE) {
+      Atomic.release<T>(address, value);
+      releaseFence();
+    } else {
+      Atomic.exchange<T>(address, value);
+    }
   }
 
   /** Returns the previous value. */

@@ -1,7 +1,6 @@
 import { Event } from "../../src/base/protocol";
 import { Arena } from "./arena";
-import { NATIVE } from "./build";
-import { prefetch } from "./hardware";
+import { Hint } from "./hints";
 import { Probe } from "./probe";
 
 /**
@@ -41,11 +40,9 @@ export class Slice<T> {
     store<T>(this.address(index), value);
   }
 
-  /** WebAssembly has no prefetch, but a load whose result is unused starts the miss just as well. */
   @inline
   prefetch(index: u32): void {
-    if (NATIVE) prefetch(this.address(index));
-    else load<T>(this.address(index));
+    Hint.willRead(this.address(index));
   }
 
   /** The part of this array that starts at `index`. */

@@ -1,6 +1,7 @@
 import { CACHE_LINE } from "../common/arena";
 import { Atomic } from "../common/atomic";
 import { Element } from "../common/element";
+import { Hint } from "../common/hints";
 import { Depot, Pool } from "../common/pool";
 import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
@@ -110,13 +111,10 @@ export class Allocator {
 
   /**
    * Other threads have read these items to find them dead, so the next compare-and-set on each would wait
-   * for its cache line. Writing back what they hold changes nothing, and claims all the lines at once.
+   * for its cache line. This claims all the lines at once.
    */
   private wakeResting(): void {
-    for (let i: u32 = 0; i < this.restingCount; i++) {
-      const item = this.resting.get(i);
-      store<u32>(item, load<u32>(item));
-    }
+    for (let i: u32 = 0; i < this.restingCount; i++) Hint.willWrite(this.resting.get(i));
     while (this.restingCount > 0) this.items.free(this.resting.get(--this.restingCount));
   }
 }

@@ -1,5 +1,6 @@
 import { Atomic } from "../common/atomic";
 import { STEPPED } from "../common/build";
+import { Hint } from "../common/hints";
 import { Probe } from "../common/probe";
 import { addressOf, stamped, versionOf } from "../common/stamped";
 import { ENTRY_BYTES, Entry } from "./entry";
@@ -71,7 +72,7 @@ export class Block {
   lookAhead(before: u32, left: u32): void {
     if (STEPPED || left < 2 * LOOKAHEAD || before / LOOKAHEAD === left / LOOKAHEAD) return;
     const end = this.at(left - (left % LOOKAHEAD));
-    for (let entry = end.minus(LOOKAHEAD); entry !== end; entry = entry.plus(1)) load<u32>(entry.item);
+    for (let entry = end.minus(LOOKAHEAD); entry !== end; entry = entry.plus(1)) Hint.willRead(entry.item);
   }
 
   /** Fills this block with the entries of two others, less dead ones, and returns how many there are. */

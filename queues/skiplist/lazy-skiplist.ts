@@ -110,7 +110,10 @@ export class Queue {
     let previous = nodes.head;
     for (let level = nodes.levelsFor(target.height); level-- > 0; ) {
       let current = previous.next(level);
-      for (; !current.isEnd && current.order < order; current = current.next(level)) previous = current;
+      for (; !current.isEnd && current.order < order; current = current.next(level)) {
+        previous = current;
+        previous.prefetchBelow(level);
+      }
       nodes.before.set(level, previous);
       nodes.after.set(level, current);
     }

@@ -129,6 +129,7 @@ export class Queue {
       while (!current.isEnd && (isMarked(link) || current.order < order || isMarked(current.link(0)))) {
         if (isMarked(link)) lastDeleted = current;
         previous = current;
+        previous.prefetchBelow(level);
         link = current.link(level);
         current = nodeAt(link);
       }

@@ -99,6 +99,7 @@ export class LockFreeList {
           if (!previous.swapLink(level, current.address, link & ~MARK)) return false;
         } else if (current.order < order) {
           previous = current;
+          previous.prefetchBelow(level);
         } else {
           break;
         }

@@ -1,5 +1,7 @@
 import { Atomic } from "../common/atomic";
+import { NATIVE } from "../common/build";
 import { Element, keyOf } from "../common/element";
+import { Hint } from "../common/hints";
 import { Lock } from "../common/lock";
 
 /** Enough for 2^28 nodes. */
@@ -57,6 +59,12 @@ export class SkipNode {
   @inline
   has(flag: u32): bool {
     return (Atomic.peek<u32>(this.flagsAddress) & flag) !== 0;
+  }
+
+  /** A search goes down from here unless it goes on, so both misses can overlap. In WebAssembly that would be a wait. */
+  @inline
+  prefetchBelow(level: u32): void {
+    if (NATIVE && level > 0) Hint.willRead(this.link(level - 1));
   }
 
   /** The flag must be clear. Returns the flags as they were. */

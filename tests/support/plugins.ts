@@ -4,6 +4,7 @@ import { packagePath } from "../../src/base/package.js";
 import { scratchFile } from "./files.js";
 
 export const SCRIPT_EXAMPLE = packagePath("examples/plugins/locked-heap.mjs");
+export const NATIVE_EXAMPLE = packagePath("examples/plugins/heap.c");
 export const KERNEL_EXAMPLE = packagePath("examples/plugins/two-choice.ts");
 
 /**
@@ -25,10 +26,19 @@ export function scriptWith({ top = "", members = "", handle = "" }, name = "vari
 
 /** The kernel example with texts that occur in it once replaced by others. */
 export function kernelWith(edits, name = "variant.ts") {
-  let text = readFileSync(KERNEL_EXAMPLE, "utf8");
+  return edited(KERNEL_EXAMPLE, edits, name);
+}
+
+/** The same for the C example. */
+export function nativeWith(edits, name = "variant.c") {
+  return edited(NATIVE_EXAMPLE, edits, name);
+}
+
+function edited(example, edits, name) {
+  let text = readFileSync(example, "utf8");
   for (const [before, after] of edits) {
     if (text.split(before).length !== 2) throw new Error(`the example does not have exactly one: ${before}`);
-    text = text.replace(before, after);
+    text = text.replace(before, () => after);
   }
   return scratchFile(text, name);
 }

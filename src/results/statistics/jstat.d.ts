@@ -2,6 +2,7 @@ declare module "jstat" {
   const jStat: {
     mean(values: readonly number[]): number;
     median(values: readonly number[]): number;
+    geomean(values: readonly number[]): number;
     stdev(values: readonly number[], ofSample: boolean): number;
     binomial: { cdf(successes: number, trials: number, probability: number): number };
     studentt: { inv(probability: number, degreesOfFreedom: number): number };

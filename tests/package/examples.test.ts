@@ -1,0 +1,85 @@
+// The native examples and `init`, from the packed tarball in an empty folder.
+
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { packagePath } from "../../src/base/package.js";
+import { documentOf, pqbench } from "../support/cli.js";
+import { scratchFolder } from "../support/files.js";
+
+const cwd = scratchFolder();
+const root = join(cwd, "node_modules/pqbench");
+const env = { PQBENCH_CACHE: scratchFolder(), LDLIBS: "-ltbb -lcds -lboost_thread" };
+const options = { root, cwd, env };
+
+const RUST = "./rust-heap/target/release/librust_heap.so";
+const EXAMPLES = ["./heap.c", "./two-heaps.cpp", "./tbb.cpp", "./flat-combining.cpp", RUST];
+const NAMES = ["heap", "two-heaps", "tbb", "flat-combining", "rust-heap"];
+
+function call(program, ...args) {
+  return execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
+}
+
+function hasPrerequisites() {
+  try {
+    call("cargo", "--version");
+    writeFileSync(join(cwd, "probe.cpp"), "int main() {}");
+    call("c++", "probe.cpp", ...env.LDLIBS.split(" "));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+describe.skipIf(!process.env.CI && !hasPrerequisites())("the packed package", () => {
+  beforeAll(() => {
+    mkdirSync(root, { recursive: true });
+    const tarball = call("npm", "pack", packagePath(""), "--ignore-scripts", "--silent").trim().split("\n").at(-1);
+    call("tar", "-xzf", tarball, "-C", root, "--strip-components=1");
+    const { dependencies, optionalDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+    for (const name of Object.keys({ ...dependencies, ...optionalDependencies }))
+      symlinkSync(packagePath(`node_modules/${name}`), join(cwd, "node_modules", name));
+    cpSync(join(root, "examples/plugins"), cwd, { recursive: true });
+    call("cargo", "build", "--release", "--offline", "--manifest-path", "rust-heap/Cargo.toml");
+  });
+
+  test.each([
+    "throughput --threads 2 --prefill 1e4 --duration 20ms --reps 1 --latency",
+    "quality --threads 2 --prefill 1e3 --deletes 1e4",
+    "quality --simulate --threads 64 --prefill 1e3 --deletes 5e3",
+    "verify --schedules 20 --threads 2",
+    "sssp --threads 2 --graph grid:n=2500 --reps 1",
+    "knapsack --threads 2 --instance uncorrelated:n=100 --reps 1",
+  ])("runs each example under %s", async (command) => {
+    const { results } = await documentOf(`${command} --queue ${EXAMPLES}`, options);
+    expect(results.map(({ queue }) => queue)).toEqual(NAMES);
+    for (const { native } of results) expect(native.flags).toContain("-flto");
+  });
+
+  test("runs them in a sweep and in pairs", async () => {
+    const sweep = { benchmark: "quality", simulate: true, queue: ["./heap.c", RUST], prefill: 100, deletes: 100 };
+    writeFileSync(join(cwd, "s.yaml"), JSON.stringify(sweep));
+    const { results } = await documentOf("sweep s.yaml", options);
+    expect(results.map(({ metrics }) => metrics.rankError.max)).toEqual([0, 0]);
+
+    const paired = "compare --paired ./heap.c ./tbb.cpp --threads 1 --prefill 100 --duration 10ms --pairs 6 --json";
+    const { stdout, stderr } = await pqbench(paired, options);
+    expect(JSON.parse(stdout || "{}").changes?.[0].method, stderr).toBe("paired");
+  });
+
+  test.each(["c", "cpp", "rust", "js"])(
+    "init %s prints commands that work, and overwrites nothing",
+    async (language) => {
+      const { stdout } = await pqbench(`init ${language} my-${language}`, options);
+      const steps = stdout.trim().split("\n  ").slice(1);
+      for (const step of steps.slice(0, -1)) call("sh", "-c", step);
+      const { results } = await documentOf(
+        `${steps.at(-1).replace("pqbench", "")} --schedules 20 --threads 2`,
+        options,
+      );
+      expect(results.map(({ queue, metrics }) => [queue, metrics.passed])).toEqual([[`my-${language}`, true]]);
+      expect((await pqbench(`init ${language} my-${language}`, options)).code).toBe(2);
+    },
+  );
+});
