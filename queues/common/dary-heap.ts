@@ -49,6 +49,16 @@ export class DaryHeap {
     return this.nodes.get(0);
   }
 
+  /** A leaf. The heap must not be empty. */
+  @inline
+  get last(): Element {
+    return this.nodes.get(this.size - 1);
+  }
+
+  dropLast(): void {
+    this.nodes.set(--this.size, LARGEST_ELEMENT);
+  }
+
   push(element: Element): void {
     let hole = this.size++;
     if (hole === this.padded) this.padNextGroup();

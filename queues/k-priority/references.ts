@@ -11,6 +11,7 @@ import { Element, elementOf, keyOf, valueIn } from "../common/element";
 import { roomFor } from "../common/growth";
 import { Depot, Pool } from "../common/pool";
 import { Probe } from "../common/probe";
+import { Staleness } from "../common/staleness";
 import { Thread } from "../common/thread";
 
 export type Reference = Element;
@@ -75,10 +76,10 @@ export class References {
     return reference;
   }
 
-  /** Adds another thread's reference, unless it is dead. This thread's own are in the heap already. */
+  /** Adds another thread's reference, unless it is dead or stale. This thread's own are in the heap already. */
   @inline
   learn(reference: Reference): void {
-    if (isGood(reference) && itemOf(reference).owner !== Thread.id) this.add(reference);
+    if (isGood(reference) && itemOf(reference).owner !== Thread.id && !this.discards(reference)) this.add(reference);
   }
 
   @inline
@@ -92,19 +93,37 @@ export class References {
     return this.heap.top;
   }
 
+  /** With lazy deletion, a last leaf that nobody wants is dropped too, so that the next pop need not sift it down. */
   @inline
   dropSmallest(): void {
-    this.heap.pop();
+    const heap = this.heap;
+    heap.pop();
+    if (Staleness.test === null) return;
+    while (heap.size > 0 && (!isGood(heap.last) || this.discards(heap.last))) heap.dropLast();
   }
 
   /** Deletes the element, if its item is still in this state. */
   @inline
   take(reference: Reference, state: u64): bool {
-    const address = changetype<usize>(itemOf(reference));
     const value = itemOf(reference).value;
+    return this.kill(reference, state) && Thread.deliver(elementOf(keyOf(state), value));
+  }
+
+  /** Lazy deletion: true if the element was stale, and this thread has deleted it. */
+  @inline
+  private discards(reference: Reference): bool {
+    if (Staleness.test === null) return false;
+    const state = stateOf(reference);
+    const element = elementOf(keyOf(state), itemOf(reference).value);
+    return state !== 0 && Staleness.applies(element) && this.kill(reference, state);
+  }
+
+  @inline
+  private kill(reference: Reference, state: u64): bool {
+    const address = changetype<usize>(itemOf(reference));
     if (!Atomic.compareAndSet<u64>(address, state, elementOf(keyOf(state), <u32>state + 1))) return false;
     this.items.free(address);
-    return Thread.deliver(elementOf(keyOf(state), value));
+    return true;
   }
 
   @inline

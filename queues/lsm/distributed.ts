@@ -28,6 +28,10 @@ export class DistributedLsm {
   private readonly update: Update;
   private readonly showcase: Slice<Stamped>;
 
+  /** A block with this many entries goes to `overflow`, whatever its level. */
+  private overflowAt: u32 = u32.MAX_VALUE;
+  private spiesLargestOnly: bool = false;
+
   /** A block that reaches level `levels` goes to `overflow`, so fewer than 2^levels entries stay. */
   constructor(
     private readonly showcases: Slice<Stamped>,
@@ -39,6 +43,11 @@ export class DistributedLsm {
     this.array = array;
     this.update = new Update(array, allocator, null);
     this.showcase = showcases.from(Thread.id * LEVEL_COUNT);
+  }
+
+  behaveAsReleased(k: u32): void {
+    this.overflowAt = (k + 1) / 2;
+    this.spiesLargestOnly = true;
   }
 
   @inline
@@ -95,8 +104,10 @@ export class DistributedLsm {
     if (Thread.count === 1) return false;
     const victim = this.showcases.from(Thread.randomOther() * LEVEL_COUNT);
     // Going upwards, the copies so far never merge beyond the level at hand.
-    for (let level: u32 = 0; level < this.levels; level++) {
-      if (this.copyShown(victim.address(level))) this.settle();
+    for (let i: u32 = 0; i < this.levels; i++) {
+      if (!this.copyShown(victim.address(this.spiesLargestOnly ? this.levels - 1 - i : i))) continue;
+      this.settle();
+      if (this.spiesLargestOnly) break;
     }
     return this.array.occupied !== 0;
   }
@@ -126,16 +137,16 @@ export class DistributedLsm {
     const update = this.update;
     const level = update.place();
     let withdrawn = update.vacated;
-    if (level === this.levels) {
+    if (level === this.levels || (level !== NO_LEVEL && this.array.at(level).filled >= this.overflowAt)) {
       changetype<SharedLsm>(this.overflow).insertRun(this.array.at(level));
       this.array.occupied &= ~bit(level);
     } else if (level !== NO_LEVEL) {
       const run = this.array.at(level);
-      Atomic.exchange<Stamped>(this.showcase.address(level), stamped(changetype<usize>(run.block), run.version));
+      Atomic.releaseInOrder<Stamped>(this.showcase.address(level), stamped(changetype<usize>(run.block), run.version));
       withdrawn &= ~bit(level);
     }
     for (; withdrawn !== 0; withdrawn &= withdrawn - 1) {
-      Atomic.exchange<Stamped>(this.showcase.address(ctz<u32>(withdrawn)), 0);
+      Atomic.releaseInOrder<Stamped>(this.showcase.address(ctz<u32>(withdrawn)), 0);
     }
     update.commit();
   }

@@ -38,6 +38,10 @@ export class Pivots {
     for (let total = this.total; total > this.limit; total--) this.excludeLargest();
   }
 
+  widenIfHalfEmpty(): void {
+    if (this.total < max<u32>(1, (this.limit - 1) / 2)) this.widen();
+  }
+
   /** Moves the pivots until they enclose k + 1 entries, or all there are. */
   widen(): void {
     const array = this.array;

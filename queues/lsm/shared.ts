@@ -2,7 +2,7 @@
 //
 // An insert is linearized at that compare-and-set. A search is linearized when it last finds its
 // snapshot current. It then names an entry with at most k smaller ones in the array, and with none
-// smaller that this thread inserted.
+// smaller that this thread inserted. The released variant promises only the first.
 
 import { Element, keyOf, NO_KEY } from "../common/element";
 import { Thread } from "../common/thread";
@@ -15,6 +15,7 @@ import { bit, levelOf, NO_LEVEL } from "./level";
 import { MergeBackoff } from "./merge-backoff";
 import { Pivots } from "./pivots";
 import { Update } from "./update";
+import { isReleased } from "./variant";
 
 @unmanaged
 export class SharedLsm {
@@ -26,6 +27,7 @@ export class SharedLsm {
   private readonly update: Update;
   private readonly pivots: Pivots;
   private readonly single: Run = new Run();
+  private readonly isReleased: bool = isReleased();
   private readonly ownBits: u64 = bloomBitsOf(Thread.id);
 
   // Derived from the snapshot by `survey`. Dead entries count, so the keys are lower bounds.
@@ -33,6 +35,9 @@ export class SharedLsm {
   private ownLevel: u32 = NO_LEVEL;
   private ownKey: u64 = NO_KEY;
   private smallestKey: u64 = NO_KEY;
+
+  /** In the released variant: `candidate` was drawn from this very snapshot. */
+  private hasCandidate: bool = false;
 
   constructor(words: SharedWords, allocator: Allocator, k: u32) {
     const pointer = new ArrayPointer(words);
@@ -78,6 +83,7 @@ export class SharedLsm {
   /** Sets `candidate` to a live entry, or else cleans up and returns false. */
   @inline
   private choose(): bool {
+    if (this.isReleased) return this.chooseAsReleased();
     // A random entry matters only if it can beat this thread's own smallest.
     if (this.smallestKey < this.ownKey) {
       if (!this.draw()) {
@@ -92,16 +98,36 @@ export class SharedLsm {
     return false;
   }
 
+  /** Keeps its choice until that is taken or the array changes. After a dead entry, it trims that run and draws again. */
+  private chooseAsReleased(): bool {
+    if (this.hasCandidate && this.candidate.isLive) return true;
+    this.pivots.widenIfHalfEmpty();
+    const level = this.drawEntry();
+    this.hasCandidate = level !== NO_LEVEL && this.candidate.isLive;
+    if (level !== NO_LEVEL && !this.hasCandidate) this.consolidate(bit(level));
+    return this.hasCandidate;
+  }
+
   /** `find_min` of Listing 2: a random entry inside the pivots, or if that is dead its run's last. */
   private draw(): bool {
+    const level = this.drawEntry();
+    return level !== NO_LEVEL && (this.candidate.isLive || this.nominate(this.snapshot.at(level).last));
+  }
+
+  /** Makes a random entry inside the pivots the candidate, and returns its level. */
+  @inline
+  private drawEntry(): u32 {
     let position = Thread.random.below(this.pivots.total);
     for (let rest = this.snapshot.occupied; rest !== 0; rest &= rest - 1) {
       const run = this.snapshot.at(ctz<u32>(rest));
       const range = run.filled - run.pivot;
-      if (position < range) return this.nominate(run.block.at(run.pivot + position)) || this.nominate(run.last);
+      if (position < range) {
+        this.candidate.assignShared(run.block.at(run.pivot + position));
+        return ctz<u32>(rest);
+      }
       position -= range;
     }
-    return false;
+    return NO_LEVEL;
   }
 
   @inline
@@ -163,5 +189,6 @@ export class SharedLsm {
     this.ownLevel = ownLevel;
     this.ownKey = ownKey;
     this.smallestKey = smallestKey;
+    this.hasCandidate = false;
   }
 }

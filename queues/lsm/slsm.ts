@@ -1,5 +1,5 @@
 // The shared k-LSM on its own (Wimmer, Gruber, Träff and Tsigas: The Lock-free k-LSM Relaxed Priority
-// Queue, section 4.1). Lock-free, with local ordering and a rank error of at most k.
+// Queue, section 4.1). Lock-free, with a rank error of at most k, and in the paper's variant local ordering.
 
 import { Element, NO_KEY } from "../common/element";
 import { parameter } from "../common/host";
@@ -7,6 +7,7 @@ import { Thread } from "../common/thread";
 import { Allocator, Depots } from "./allocator";
 import { SharedWords } from "./array-pointer";
 import { SharedLsm } from "./shared";
+import { isReleased } from "./variant";
 
 @unmanaged
 class Common {
@@ -18,6 +19,7 @@ class Common {
 export class Queue {
   private readonly allocator: Allocator;
   private readonly shared: SharedLsm;
+  private readonly retries: bool = !isReleased();
 
   static create(_expectedSize: u32): usize {
     return changetype<usize>(new Common());
@@ -36,12 +38,10 @@ export class Queue {
     return true;
   }
 
-  /** Fails only when the queue is empty. */
+  /** Fails when the queue is empty, and in the released variant also when another thread takes its choice first. */
   @inline
   deleteMin(): bool {
-    let found: bool = false;
-    while (!found && this.shared.findBelow(NO_KEY)) found = this.allocator.takeShared(this.shared.candidate);
-    return found;
+    return this.remove(this.retries);
   }
 
   findMin(): bool {
@@ -53,6 +53,16 @@ export class Queue {
   }
 
   sweep(): bool {
-    return this.deleteMin();
+    return this.remove(true);
+  }
+
+  @inline
+  private remove(retries: bool): bool {
+    let found: bool = false;
+    while (!found && this.shared.findBelow(NO_KEY)) {
+      found = this.allocator.takeShared(this.shared.candidate);
+      if (!retries) break;
+    }
+    return found;
   }
 }

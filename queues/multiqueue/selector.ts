@@ -1,5 +1,6 @@
 import { chosen, parameter } from "../common/host";
 import { Thread } from "../common/thread";
+import { Candidates } from "./candidates";
 import { LocalQueue, LocalQueues } from "./local-queue";
 import { Policy } from "./policy";
 
@@ -12,6 +13,8 @@ const MOST_CONFINED_DRAWS: u32 = 8;
  * - `pair`: one queue for s inserts, and two, drawn with replacement, for s deletes.
  * - `collapse`: as `pair`, but once the second queue wins a comparison both slots name it.
  * - `shared`: two distinct queues for s operations of either kind. An insert takes one at random.
+ *
+ * With other than two `choices`, the pair is that many queues.
  */
 @unmanaged
 export class Selector {
@@ -25,6 +28,10 @@ export class Selector {
   private first: LocalQueue = changetype<LocalQueue>(0);
   private second: LocalQueue = changetype<LocalQueue>(0);
   private pairUsesLeft: u32 = 0;
+
+  /** Set in place of the pair if there are not two choices. */
+  private readonly candidates: Candidates | null =
+    parameter("choices") === 2 ? null : new Candidates(parameter("choices"));
 
   /** Whether the pair was drawn from less than all queues. */
   private isPairConfined: bool = false;
@@ -49,6 +56,8 @@ export class Selector {
   forInsert(): LocalQueue {
     if (this.sharesPair) {
       this.usePair(this.forInserts);
+      const candidates = this.candidates;
+      if (candidates !== null) return candidates.any();
       return select<LocalQueue>(this.first, this.second, Thread.random.next() >> 63 === 0);
     }
     if (this.targetUsesLeft === 0) this.drawTarget(this.forInserts);
@@ -60,6 +69,8 @@ export class Selector {
   @inline
   forDelete(): LocalQueue {
     this.usePair(this.forDeletes);
+    const candidates = this.candidates;
+    if (candidates !== null) return candidates.best(this.collapses);
     const first = this.first;
     const second = this.second;
     const better = select<LocalQueue>(second, first, first.guard.minimum > second.guard.minimum);
@@ -104,13 +115,18 @@ export class Selector {
   private drawPair(policy: Policy): void {
     const queues = this.queues;
     const count = policy.count;
+    this.pairUsesLeft = this.stickiness;
+    this.isPairConfined = count !== queues.count;
+    const candidates = this.candidates;
+    if (candidates !== null) {
+      candidates.draw(queues, policy, this.sharesPair);
+      return;
+    }
     const first = Thread.random.below(count);
     const distinct = this.sharesPair && count > 1;
     let second = Thread.random.below(count - u32(distinct));
     if (distinct) second += u32(second >= first);
     this.first = queues.at(policy.first + first);
     this.second = queues.at(policy.first + second);
-    this.pairUsesLeft = this.stickiness;
-    this.isPairConfined = count !== queues.count;
   }
 }

@@ -2,7 +2,7 @@ import { closest } from "fastest-levenshtein";
 import { usageError } from "../base/errors.js";
 import { optionName } from "../base/options.js";
 import { QUEUES } from "./queues.js";
-import type { Parameter, Params, QueueEntry } from "./types.js";
+import type { Guarantees, Parameter, Params, QueueEntry } from "./types.js";
 
 export function findQueue(name: string): QueueEntry {
   const entry = QUEUES.find((queue) => queue.name === name);
@@ -18,8 +18,13 @@ export function defaultParams(entry: QueueEntry): Params {
   return Object.fromEntries(entry.parameters.map((parameter) => [parameter.name, parameter.default]));
 }
 
+export function guaranteesOf({ guarantees, variants }: QueueEntry, params: Params): Guarantees {
+  return variants?.[String(params.variant)] ?? guarantees;
+}
+
 /** The largest rank error that a queue may show when no operations overlap. */
-export function sequentialBound({ guarantees }: QueueEntry, params: Params, threads: number): number {
+export function sequentialBound(entry: QueueEntry, params: Params, threads: number): number {
+  const guarantees = guaranteesOf(entry, params);
   if (guarantees.order === "priority" && guarantees.consistency !== "relaxed") return 0;
   return guarantees.rankErrorBound?.of(params, threads) ?? Infinity;
 }

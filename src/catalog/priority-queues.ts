@@ -17,6 +17,17 @@ const WITHIN_K_PER_THREAD: Guarantees = {
   rankErrorBound: { formula: "threads × k", of: ({ k }, threads) => threads * Number(k) },
 };
 
+const VARIANT = choice("variant", "the paper's algorithm, or that of the authors' released code", [
+  "paper",
+  "released",
+]);
+
+function withVariants(guarantees: Guarantees) {
+  const { rankErrorBound: bound } = guarantees;
+  const released = { ...guarantees, ...RELAXED, rankErrorBound: bound && { ...bound, sparesFailures: true } };
+  return { parameters: [RELAXATION, VARIANT], tacit: [VARIANT.name], guarantees, variants: { released } } as const;
+}
+
 export const PRIORITY_QUEUES = [
   {
     name: "globallock",
@@ -42,7 +53,9 @@ export const PRIORITY_QUEUES = [
       choice("insertPolicy", "the queues that an insert draws from", ["random", "half"]),
       choice("deletePolicy", "the queues that a delete draws from", ["random", "half", "exact"]),
       flag("balance", "move elements from the largest queue to the shortest"),
+      integer("choices", "queues that a delete compares", 2, 1, 16),
     ],
+    tacit: ["choices"],
     guarantees: { ...RELAXED, progress: "try-lock" },
     memory: (size, threads, { c, buffer }) => ({
       ...growingHeaps(size, threads * Number(c) * (8 * KIB + 48 * Number(buffer))),
@@ -79,8 +92,7 @@ export const PRIORITY_QUEUES = [
     source: `${KLSM_PAPER}, section 4.1`,
     kernel: "lsm/slsm",
     extensions: ["inspection"],
-    parameters: [RELAXATION],
-    guarantees: { ...WITHIN_K, spuriousFailures: false },
+    ...withVariants({ ...WITHIN_K, spuriousFailures: false }),
     memory: (size, threads) => mergeTrees(size, threads, 0),
   },
   {
@@ -89,8 +101,7 @@ export const PRIORITY_QUEUES = [
     source: KLSM_PAPER,
     kernel: "lsm/klsm",
     extensions: ["inspection"],
-    parameters: [RELAXATION],
-    guarantees: WITHIN_K_PER_THREAD,
+    ...withVariants(WITHIN_K_PER_THREAD),
     memory: (size, threads, { k }) => mergeTrees(size, threads, Number(k) + 1),
   },
   {

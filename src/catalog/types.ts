@@ -24,7 +24,13 @@ export interface Guarantees {
   readonly progress: "lock-free" | "try-lock" | "blocking" | "sequential";
 
   /** A relaxed queue's worst-case rank error, if it has one. */
-  readonly rankErrorBound?: { readonly formula: string; readonly of: (params: Params, threads: number) => number };
+  readonly rankErrorBound?: {
+    readonly formula: string;
+    readonly of: (params: Params, threads: number) => number;
+
+    /** Otherwise a delete that fails counts as passing over all elements. */
+    readonly sparesFailures?: boolean;
+  };
 
   /** A thread never passes over an element that it inserted itself. */
   readonly localOrdering: boolean;
@@ -45,7 +51,13 @@ export interface QueueEntry {
   /** Files under workloads/extensions/ that export its operations beyond the common ones. */
   readonly extensions?: readonly string[];
   readonly parameters: readonly Parameter[];
+
+  /** Parameters that `params` leaves out at their defaults, so that results from before they existed name the same points. */
+  readonly tacit?: readonly string[];
   readonly guarantees: Guarantees;
+
+  /** Those that hold instead, by the value of the parameter `variant`. */
+  readonly variants?: Readonly<Record<string, Guarantees>>;
 
   /** For a bounded queue: how many elements it holds before it refuses inserts. */
   readonly capacity?: (params: Params) => number;

@@ -1,30 +1,35 @@
 import { EXIT } from "../base/errors.js";
 import { optionName, toggle } from "../base/options.js";
 import { QUEUES } from "../catalog/queues.js";
-import type { QueueEntry } from "../catalog/types.js";
+import type { Guarantees, QueueEntry } from "../catalog/types.js";
 import { renderTable, wrap } from "../results/tables/format.js";
 import { command } from "./command.js";
+
+function asData(guarantees: Guarantees): object {
+  return { ...guarantees, rankErrorBound: guarantees.rankErrorBound?.formula ?? null };
+}
 
 /** What `list --json` prints. */
 function catalogDocument(entries: readonly QueueEntry[]): object {
   return {
-    queues: entries.map(({ name, summary, source, parameters, guarantees }) => ({
+    queues: entries.map(({ name, summary, source, parameters, guarantees, variants }) => ({
       name,
       summary,
       source,
       parameters: parameters.map((parameter) => ({ ...parameter, option: `--${optionName(parameter.name)}` })),
-      guarantees: { ...guarantees, rankErrorBound: guarantees.rankErrorBound?.formula ?? null },
+      guarantees: asData(guarantees),
+      variants: variants && Object.fromEntries(Object.entries(variants).map(([name, own]) => [name, asData(own)])),
     })),
   };
 }
 
-function guaranteeLines({ guarantees }: QueueEntry): string[] {
+function guaranteeLines({ guarantees, variants }: QueueEntry): string[] {
   const { order, consistency, progress, rankErrorBound, localOrdering } = guarantees;
   return [
     `${consistency}, ${progress}`,
     ...(order === "priority" ? [] : [`a pool (${order}): ignores keys`]),
     ...(rankErrorBound ? [`rank error ≤ ${rankErrorBound.formula}`] : []),
-    ...(localOrdering && consistency === "relaxed" ? ["local ordering"] : []),
+    ...(localOrdering && consistency === "relaxed" ? [`local ordering${variants ? " (paper)" : ""}`] : []),
   ];
 }
 

@@ -47,7 +47,7 @@ export const sssp = pointBenchmark({
       weightScale: list("<x>", "multiply the file's weights by this, and round them", (text, flag) =>
         parseReal(text, flag, 1e-12, 1e12),
       ),
-      keepStale: choices("[bool]", "stop the LSM family from dropping outdated elements as it merges", [
+      keepStale: choices("[bool]", "stop the LSM and k-priority queues from dropping outdated elements", [
         "true",
         "false",
       ]),

@@ -31,14 +31,20 @@ export class Claims {
   constructor(guarantees: Guarantees, params: Params, threads: number) {
     const { progress, localOrdering, spuriousFailures } = guarantees;
     const bound = guarantees.rankErrorBound?.of(params, threads);
+    const sparesFailures = guarantees.rankErrorBound?.sparesFailures;
     this.order = guarantees.order;
     this.isNonBlocking = progress === "lock-free" || (progress === "try-lock" && Number(params.c) > 1);
     // A bound that holds at each operation's linearization point, and is 0, is linearizability.
-    this.consistency = bound === 0 ? "linearizable" : guarantees.consistency;
+    this.consistency = bound === 0 && !sparesFailures ? "linearizable" : guarantees.consistency;
     if (this.consistency === "linearizable") {
       this.rules.push({ check: "linearizability", limit: 0 });
     } else if (this.consistency === "relaxed") {
-      if (bound !== undefined) this.rules.push({ check: "rank bound", limit: bound });
+      if (bound !== undefined)
+        this.rules.push({
+          check: "rank bound",
+          limit: bound,
+          counts: (_, { kind }) => !(sparesFailures && kind === "failed"),
+        });
       if (!spuriousFailures) {
         this.rules.push({ check: "no spurious failure", limit: 0, counts: (_, { kind }) => kind === "failed" });
       }

@@ -1,4 +1,4 @@
-import { defaultParams } from "../../catalog/lookup.js";
+import { defaultParams, guaranteesOf } from "../../catalog/lookup.js";
 import type { Params, QueueEntry } from "../../catalog/types.js";
 import type { Sanitizer } from "../../engine/native/compile.js";
 import { entryOf, type Plugin } from "../../engine/plugins/plugin.js";
@@ -42,7 +42,7 @@ export class Subject {
   }
 
   claims(params: Params, threads: number): Claims {
-    return new Claims(strengthen(this.entry.guarantees, this.target.required), params, threads);
+    return new Claims(strengthen(guaranteesOf(this.entry, params), this.target.required), params, threads);
   }
 
   get usualParams(): Params {

@@ -3,6 +3,7 @@
 import { Failure } from "../../base/errors.js";
 import type { Gauge } from "../../base/gauge.js";
 import type { Conditions } from "../../base/machine/seat.js";
+import { defaultParams } from "../../catalog/lookup.js";
 import { requireEmptied } from "../bridge/bridge.js";
 import type { Use } from "../sources/queue-kernel.js";
 import { type QueueReference, sourceOf } from "../sources/registry.js";
@@ -50,7 +51,13 @@ export async function run<Input, Output>(
   const { params, threads, config } = subject;
   const source = sourceOf(subject);
   const maker = await source.prepare(wayOf(config).build);
-  const order = { ...request, params, threads, config, patience: source.plugin && pluginPatience() };
+  const order = {
+    ...request,
+    params: { ...defaultParams(source.entry), ...params },
+    threads,
+    config,
+    patience: source.plugin && pluginPatience(),
+  };
   const { output, conditions } = await runErrand(crew, maker, PERFORM, order, {
     culprit: culpritOf(source),
     gauge,
