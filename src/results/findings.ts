@@ -18,7 +18,7 @@ export function findingsSchema(z: typeof zod) {
     high: z.number().optional(),
   });
   const mark = z.enum(["line", "bar", "point"]);
-  /** A verdict is `reproduced`, `differs`, `needs N cores`, or `not measured` if a point that it rests on has no result. */
+  /** A verdict is `reproduced`, `differs`, `needs` and what this run lacks, or `not measured` if a point has no result. */
   const claim = z.object({ claim: z.string(), paper: z.string(), ours: z.string(), verdict: z.string() });
   return z.object({
     name: z.string(),

@@ -1,4 +1,6 @@
 import { optionName } from "../../base/options.js";
+import { defaultParams } from "../../catalog/lookup.js";
+import { QUEUES } from "../../catalog/queues.js";
 import type { Result } from "../../results/document.js";
 
 /** Picks results. `queue` is written as for `--queue`, and may leave parameters open. */
@@ -14,7 +16,10 @@ export class NotMeasured extends Error {}
 
 function isQueue({ queue, params }: Result, spec: string): boolean {
   const [name, ...settings] = spec.split(":");
-  const has = Object.entries(params).map(([key, value]) => `${optionName(key)}=${value}`);
+  const entry = QUEUES.find((each) => each.name === queue);
+  const has = Object.entries({ ...(entry && defaultParams(entry)), ...params }).map(
+    ([key, value]) => `${optionName(key)}=${value}`,
+  );
   return queue === name && settings.every((setting) => has.includes(setting));
 }
 

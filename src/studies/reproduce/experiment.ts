@@ -29,6 +29,9 @@ export interface Rule {
 
   /** For a claim about speed: the threads at which it is tested, each on a core of its own. */
   readonly cores?: number;
+
+  /** Set if this run is too small to decide the claim, as in a quick run with a smaller input than the paper's. */
+  readonly isScaledDown?: boolean;
   readonly test: Test;
 }
 
@@ -42,6 +45,9 @@ export interface Design {
 
   /** Set if the graph is generated in place of this one. */
   readonly standsInFor?: string;
+
+  /** The paper's graph. Claims get no verdict on one of another size. */
+  readonly graph?: { readonly name: string; readonly nodes: number };
 }
 
 export interface Experiment {
@@ -55,6 +61,11 @@ export interface Experiment {
 /** The paper's thread counts, as far as there are cores for them. */
 export function upTo(cores: number, counts: readonly number[]): number[] {
   return distinct(counts.map((count) => Math.min(count, cores)));
+}
+
+/** For claims whose input a quick run shrinks. */
+export function scaledDown({ quick }: Setting, rules: readonly Rule[]): Rule[] {
+  return rules.map((rule) => ({ ...rule, isScaledDown: quick }));
 }
 
 /** The paper's window and repetitions, or the fewest that still give a median. */

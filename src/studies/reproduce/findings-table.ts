@@ -23,13 +23,14 @@ export function renderFindings({ name, title, source, claims, tables, notes }: F
 /** "12 reproduced, 3 not reproduced, 20 needing more cores". */
 export function tallyVerdicts(claims: readonly Claim[]): string {
   const kinds = [
-    ["reproduced", "reproduced"],
-    ["differs", "not reproduced"],
-    ["needs", "needing more cores"],
-    ["not measured", "not measured"],
+    [/^reproduced/, "reproduced"],
+    [/^differs/, "not reproduced"],
+    [/^needs \d/, "needing more cores"],
+    [/^needs the/, "needing the paper's input"],
+    [/^not measured/, "not measured"],
   ] as const;
   return kinds
-    .map(([start, text]) => ({ text, count: claims.filter(({ verdict }) => verdict.startsWith(start)).length }))
+    .map(([pattern, text]) => ({ text, count: claims.filter(({ verdict }) => pattern.test(verdict)).length }))
     .filter(({ count }) => count > 0)
     .map(({ count, text }) => `${count} ${text}`)
     .join(", ");

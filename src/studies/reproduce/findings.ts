@@ -15,10 +15,15 @@ export function runsOf({ name }: Experiment, { runs }: Design): Run[] {
   });
 }
 
-/** A claim that needs more cores than there are still shows our figure, at the threads that we could run. */
-export function judge({ claim, paper, cores, test }: Rule, results: readonly Result[], available: number): Claim {
+/** A claim that this run cannot decide still shows our figure. `missingGraph` names the paper's, if another one was used. */
+export function judge(rule: Rule, results: readonly Result[], available: number, missingGraph?: string): Claim {
+  const { claim, paper, cores, isScaledDown, test } = rule;
   const threads = Math.min(cores ?? available, available);
-  const lack = cores !== undefined && cores > available ? `needs ${cores} cores` : undefined;
+  const lack = [
+    cores !== undefined && cores > available && `needs ${cores} cores`,
+    missingGraph && `needs the ${missingGraph} graph`,
+    isScaledDown && "needs the full run",
+  ].find((text) => typeof text === "string");
   const stated = { claim, paper: `${paper} (test: ${test.criterion})` };
   try {
     const { holds, ours } = test.check(new Evidence(results, threads));
@@ -32,8 +37,11 @@ export function judge({ claim, paper, cores, test }: Rule, results: readonly Res
 
 export function findingsOf(experiment: Experiment, setting: Setting, results: readonly Result[]): Findings {
   const { name, title, source } = experiment;
-  const { rules, figures, tables = [], notes, standsInFor } = experiment.design(setting);
+  const { rules, figures, tables = [], notes, standsInFor, graph } = experiment.design(setting);
   const evidence = new Evidence(results, setting.cores);
+  const isOtherSize = ({ metrics }: Result): boolean =>
+    graph !== undefined && Math.abs((metrics as { nodes: number }).nodes / graph.nodes - 1) > 0.1;
+  const missingGraph = standsInFor ?? (results.some(isOtherSize) ? graph?.name : undefined);
   const marked = (text: string): string => (standsInFor ? `${text} (generated stand-in)` : text);
   return {
     name,
@@ -41,7 +49,7 @@ export function findingsOf(experiment: Experiment, setting: Setting, results: re
     source,
     quick: setting.quick,
     notes: [...(standsInFor ? [standInWarning(standsInFor)] : []), ...notes, ...(setting.quick ? [QUICK] : [])],
-    claims: rules.map((rule) => judge(rule, results, setting.cores)),
+    claims: rules.map((rule) => judge(rule, results, setting.cores, missingGraph)),
     figures: figures
       .map((figure) => figure(evidence))
       .filter(({ points }) => points.length > 0)

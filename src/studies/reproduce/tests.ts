@@ -28,8 +28,9 @@ export function below(most: number): Band {
   return { text: `ratio below ${most}`, holds: (ratio) => ratio < most };
 }
 
-export const MORE = above(1);
-export const LESS = below(1);
+/** Two equal queues differ by less than this, so chance alone reproduces nothing. */
+export const MORE = above(1.1);
+export const LESS = below(0.9);
 export const MUCH_MORE = above(1.5);
 export const SIMILAR = withinFactor(1.5);
 export const SAME_SPEED = within(0.1);
@@ -51,6 +52,7 @@ export function span(values: readonly number[], format: (value: number) => strin
 }
 
 function times(ratio: number): string {
+  if (Number.isNaN(ratio)) return "no ratio";
   return `${Number.isFinite(ratio) ? formatFigure(ratio) : "∞"}×`;
 }
 
@@ -65,9 +67,19 @@ export function ratios(pairs: readonly (readonly [Quantity, Quantity])[], band: 
     criterion: band.text,
     check(evidence) {
       const values = pairs.map(([a, b]) => [a(evidence), b(evidence)] as const);
-      const all = values.map(([a, b]) => (a === b ? 1 : a / b));
+      const all = values.map(([a, b]) => a / b);
       const detail = values.length === 1 ? ` (${values[0]?.map(formatFigure).join(" against ")})` : tally(all, band);
       return { holds: all.every(band.holds), ours: span(all, times) + detail };
+    },
+  };
+}
+
+export function both(first: Test, second: Test): Test {
+  return {
+    criterion: `${first.criterion}, and ${second.criterion}`,
+    check(evidence) {
+      const [a, b] = [first.check(evidence), second.check(evidence)];
+      return { holds: a.holds && b.holds, ours: `${a.ours}, and ${b.ours}` };
     },
   };
 }

@@ -1,8 +1,22 @@
 import { formatCount } from "../../../results/tables/format.js";
-import { type Experiment, type Rule, timing, upTo } from "../experiment.js";
+import { type Experiment, type Rule, scaledDown, timing, upTo } from "../experiment.js";
 import { parameter, plot, setting, THREADS } from "../figures.js";
-import { EXTRA_NODES, PER_THREAD, TIME } from "../measures.js";
-import { LESS, MORE, MUCH_MORE, matches, of, ratios, SIMILAR, scaling, versus, withinFactor } from "../tests.js";
+import { EXTRA_NODES, PER_THREAD, RANK_ERROR, TIME } from "../measures.js";
+import {
+  above,
+  both,
+  LESS,
+  MORE,
+  MUCH_MORE,
+  matches,
+  of,
+  over,
+  ratios,
+  SIMILAR,
+  scaling,
+  versus,
+  withinFactor,
+} from "../tests.js";
 
 const PAPER = "Wimmer, Gruber, Träff, Tsigas: The Lock-free k-LSM Relaxed Priority Queue";
 const THREAD_COUNTS = [1, 2, 3, 5, 10, 15, 20, 40, 60, 80];
@@ -10,19 +24,25 @@ const THREAD_COUNTS = [1, 2, 3, 5, 10, 15, 20, 40, 60, 80];
 /** Rihani, Sanders and Dementiev's, which has no buffers yet. */
 const MULTIQUEUE = "multiqueue:c=2:buffer=0";
 
+const SIMULATED = [10, 80];
+
 const FIGURE_3: Experiment = {
   name: "klsm-fig3",
   title: "Throughput per thread, at two queue sizes",
   source: `${PAPER}, Figure 3`,
   design(given) {
-    const prefill = given.quick ? [1e4, 1e5] : [1e6, 1e7];
-    const small = { tag: "speed", config: { prefill: prefill[0] } };
-    const large = { tag: "speed", config: { prefill: prefill[1] } };
+    const prefill = given.quick ? [1e6] : [1e6, 1e7];
+    const small = { tag: "speed", config: { prefill: 1e6 } };
+    const large = { tag: "speed", config: { prefill: 1e7 } };
     const queue = ["globallock", "linden", "spraylist", MULTIQUEUE, "klsm", "dlsm"];
     const threads = upTo(given.cores, THREAD_COUNTS);
     const speed = (queue: string, scope = small) => of(PER_THREAD, { ...scope, queue });
+    const speedOn = (threads: number, queue: string, scope = small) => of(PER_THREAD, { ...scope, queue, threads });
+    const speedUp = (queue: string) => over(speed(queue), speedOn(1, queue));
+    const error = (queue: string, threads: number) => of(RANK_ERROR, { tag: "quality", queue, threads });
     return {
       runs: {
+        quality: { benchmark: "quality", simulate: true, queue: [MULTIQUEUE, "klsm:k=4"], threads: SIMULATED },
         speed: { benchmark: "throughput", queue, k: [0, 4, 256, 4096], threads, prefill, ...timing(given, "10s", 30) },
       },
       rules: [
@@ -69,20 +89,40 @@ const FIGURE_3: Experiment = {
           test: scaling(PER_THREAD, small, ["dlsm"], MORE),
         },
         {
-          claim: "The k-LSM with k = 256 beats the SprayList at both sizes",
-          paper: "everywhere but at 10^7 on 80 threads",
-          cores: 2,
-          test: ratios(
-            [small, large].map((scope) => [speed("klsm:k=256", scope), speed("spraylist", scope)]),
-            MORE,
-          ),
+          claim: "The SprayList gains more from many threads than Lindén and Jonsson's queue",
+          paper: "better scalability",
+          cores: 80,
+          test: ratios([[speedUp("spraylist"), speedUp("linden")]], MORE),
         },
         {
-          claim: "The k-LSM with k = 256 is faster at the smaller size",
-          paper: "better with fewer elements",
-          cores: 80,
-          test: ratios([[speed("klsm:k=256"), speed("klsm:k=256", large)]], MORE),
+          claim: "On 10 and 80 threads, a MultiQueue with c = 2 is about as accurate as the k-LSM with k = 4",
+          paper: "should roughly correspond",
+          test: ratios(
+            SIMULATED.map((threads) => [error(MULTIQUEUE, threads), error("klsm:k=4", threads)]),
+            withinFactor(2),
+          ),
         },
+        ...scaledDown(given, [
+          {
+            claim: "The k-LSM with k = 256 beats the SprayList at both sizes and every thread count",
+            paper: "everywhere but at 10^7 on 80 threads",
+            cores: 80,
+            test: ratios(
+              (given.quick ? [small] : [small, large]).flatMap((scope) =>
+                threads
+                  .filter((count) => scope === small || count < 80)
+                  .map((count) => [speedOn(count, "klsm:k=256", scope), speedOn(count, "spraylist", scope)] as const),
+              ),
+              MORE,
+            ),
+          },
+          {
+            claim: "The k-LSM with k = 256 is faster at the smaller size",
+            paper: "better with fewer elements",
+            cores: 80,
+            test: ratios([[speed("klsm:k=256"), speed("klsm:k=256", large)]], MORE),
+          },
+        ]),
       ],
       figures: [
         plot(THREADS, PER_THREAD, "log", {
@@ -91,7 +131,13 @@ const FIGURE_3: Experiment = {
           panel: (result) => `prefill ${formatCount(Number(setting("prefill")(result)))}`,
         }),
       ],
-      notes: ["A level line is a linear speed-up. The paper ran the SprayList for one second, for lack of memory."],
+      notes: [
+        "A level line is a linear speed-up. The paper ran the SprayList for one second, for lack of memory.",
+        "The k-LSM is the paper's variant. The paper did not measure the MultiQueue's accuracy, but quotes its inventors.",
+        ...(given.quick
+          ? ["A quick run leaves out the larger size, since shrinking both would change the ranking."]
+          : []),
+      ],
     };
   },
 };
@@ -99,11 +145,14 @@ const FIGURE_3: Experiment = {
 const RIVALS = ["centralized-k", "hybrid-k"];
 const RELAXATIONS = [0, 4, 16, 64, 256, 1024, 4096, 16384];
 
-function extraIterations(queue: string, expected: number): Rule {
+/** The iterations beyond the sequential search that the paper reports. */
+const EXTRA_ITERATIONS = { "klsm:k=256": 362, "klsm:k=16384": 3965, "hybrid-k:k=4096": 305 };
+
+function extraIterations([queue, expected]: [string, number]): Rule {
   return {
     claim: `Iterations beyond the sequential search, on 10 threads with ${queue}`,
     paper: formatCount(expected),
-    test: matches([[of(EXTRA_NODES, { tag: "work", queue }), expected]], withinFactor(2)),
+    test: matches([[of(EXTRA_NODES, { tag: "reported work", queue }), expected]], withinFactor(2)),
   };
 }
 
@@ -111,7 +160,8 @@ const FIGURE_4: Experiment = {
   name: "klsm-fig4",
   title: "Shortest paths, by threads and by k",
   source: `${PAPER}, Figure 4`,
-  design({ quick, cores }) {
+  design(given) {
+    const { quick, cores } = given;
     const queue = ["klsm", ...RIVALS];
     const graph = "erdos-renyi:n=10000:p=0.5";
     const timed = {
@@ -122,58 +172,65 @@ const FIGURE_4: Experiment = {
     } as const;
     const byK = parameter("k", "k", "category");
     const atK = (name: string, k: number) => of(TIME, { tag: "by k", queue: `${name}:k=${k}` });
+    const bestK = (name: string, title: string, best: number): Rule => ({
+      claim: `No k makes ${title} much faster than k = ${best}, which beats k = 0`,
+      paper: `the best k is about ${best}`,
+      cores: 10,
+      test: both(
+        ratios(
+          RELAXATIONS.map((k) => [atK(name, k), atK(name, best)]),
+          above(0.9),
+        ),
+        ratios([[atK(name, 0), atK(name, best)]], MORE),
+      ),
+    });
+    const simulated = { benchmark: "sssp", simulate: true, interleave: "steps", graph, threads: 10 } as const;
     return {
       runs: {
         "by threads": { ...timed, threads: upTo(cores, THREAD_COUNTS) },
         "by k": { ...timed, k: RELAXATIONS, threads: Math.min(10, cores) },
-        work: {
-          benchmark: "sssp",
-          simulate: true,
-          interleave: "steps",
-          queue,
-          graph,
-          k: RELAXATIONS,
-          threads: 10,
-          reps: quick ? 1 : 30,
-        },
+        work: { ...simulated, queue, k: RELAXATIONS, reps: quick ? 1 : 30 },
+        "reported work": { ...simulated, queue: Object.keys(EXTRA_ITERATIONS), reps: 30 },
       },
       rules: [
-        {
-          claim: "From 10 threads to 80, the k-LSM's time stays level",
-          paper: "stable",
-          cores: 80,
-          test: scaling(TIME, { tag: "by threads" }, ["klsm"], SIMILAR, 10),
-        },
-        {
-          claim: "From 10 threads to 80, the centralized and hybrid queues take longer",
-          paper: "a slowdown",
-          cores: 80,
-          test: scaling(TIME, { tag: "by threads" }, RIVALS, MORE, 10),
-        },
-        {
-          claim: "The centralized queue's time does not depend on k",
-          paper: "no visible difference",
-          cores: 10,
-          test: ratios(
-            RELAXATIONS.slice(1).map((k) => [atK("centralized-k", k), atK("centralized-k", 0)]),
-            SIMILAR,
-          ),
-        },
-        {
-          claim: "At k = 0, the centralized queue takes the least time",
-          paper: "the best",
-          cores: 10,
-          test: versus(TIME, { tag: "by k" }, ["centralized-k:k=0"], LESS, ["klsm:k=0", "hybrid-k:k=0"]),
-        },
-        {
-          claim: "With each at its best k, the k-LSM takes the least time",
-          paper: "k = 256, against 4096",
-          cores: 10,
-          test: versus(TIME, { tag: "by k" }, ["klsm:k=256"], LESS, ["centralized-k:k=4096", "hybrid-k:k=4096"]),
-        },
-        extraIterations("klsm:k=256", 362),
-        extraIterations("klsm:k=16384", 3965),
-        extraIterations("hybrid-k:k=4096", 305),
+        ...scaledDown(given, [
+          {
+            claim: "From 10 threads to 80, the k-LSM's time stays level",
+            paper: "stable",
+            cores: 80,
+            test: scaling(TIME, { tag: "by threads" }, ["klsm"], SIMILAR, 10),
+          },
+          {
+            claim: "From 10 threads to 80, the centralized and hybrid queues take longer",
+            paper: "a slowdown",
+            cores: 80,
+            test: scaling(TIME, { tag: "by threads" }, RIVALS, MORE, 10),
+          },
+          {
+            claim: "The centralized queue's time does not depend on k",
+            paper: "no visible difference",
+            cores: 10,
+            test: ratios(
+              RELAXATIONS.slice(1).map((k) => [atK("centralized-k", k), atK("centralized-k", 0)]),
+              SIMILAR,
+            ),
+          },
+          {
+            claim: "At k = 0, the centralized queue takes the least time",
+            paper: "the best",
+            cores: 10,
+            test: versus(TIME, { tag: "by k" }, ["centralized-k:k=0"], LESS, ["klsm:k=0", "hybrid-k:k=0"]),
+          },
+          {
+            claim: "With each at its best k, the k-LSM takes the least time",
+            paper: "k = 256, against 4096",
+            cores: 10,
+            test: versus(TIME, { tag: "by k" }, ["klsm:k=256"], LESS, ["centralized-k:k=4096", "hybrid-k:k=4096"]),
+          },
+          bestK("klsm", "the k-LSM", 256),
+          bestK("hybrid-k", "the hybrid queue", 4096),
+        ]),
+        ...Object.entries(EXTRA_ITERATIONS).map(extraIterations),
       ],
       figures: [
         plot(THREADS, TIME, "linear", { title: "Time at k = 256", select: { tag: "by threads" } }),
@@ -181,6 +238,7 @@ const FIGURE_4: Experiment = {
         plot(byK, EXTRA_NODES, "linear", { title: "Extra work on 10 simulated threads", select: { tag: "work" } }),
       ],
       notes: [
+        "The k-LSM is the paper's variant. All three queues delete outdated elements lazily, as they do in Pheet.",
         "Real threads overlap while they relax a node's 5000 arcs, so the simulation goes step by step. It has no " +
           "model of time, so the counts of extra iterations are held only to a factor of two.",
       ],

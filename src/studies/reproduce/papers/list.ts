@@ -3,6 +3,7 @@ import { distinct } from "../../../base/collections.js";
 import { usageError } from "../../../base/errors.js";
 import type { Experiment } from "../experiment.js";
 import { CHANDARANA_JAIN } from "./chandarana-jain.js";
+import { GRUBER } from "./gruber.js";
 import { KLSM } from "./klsm.js";
 import { FIGURE_8, FIGURE_9 } from "./multiqueue-rivals.js";
 import { SHORTEST_PATHS } from "./multiqueue-sssp.js";
@@ -13,6 +14,7 @@ import { TABAKOV_PAZNIKOV } from "./tabakov-paznikov.js";
 
 export const EXPERIMENTS: readonly Experiment[] = [
   ...KLSM,
+  GRUBER,
   FIGURE_5,
   FIGURE_6,
   TABLE_1,

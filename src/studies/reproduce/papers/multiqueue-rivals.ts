@@ -1,7 +1,22 @@
+import type { Result } from "../../../results/document.js";
 import { type Experiment, timing, upTo } from "../experiment.js";
 import { plot, THREADS, tail } from "../figures.js";
-import { DELAY, DELAY_P99, type Measure, PER_THREAD, RANK_ERROR, RANK_ERROR_P99, THROUGHPUT } from "../measures.js";
-import { above, below, LESS, MORE, MUCH_MORE, of, ratios, SIMILAR, scaling, versus, withinFactor } from "../tests.js";
+import { DELAY_P99, type Measure, PER_THREAD, RANK_ERROR, RANK_ERROR_P99, THROUGHPUT } from "../measures.js";
+import {
+  above,
+  below,
+  both,
+  LESS,
+  MORE,
+  MUCH_MORE,
+  of,
+  type Quantity,
+  ratios,
+  SIMILAR,
+  scaling,
+  versus,
+  withinFactor,
+} from "../tests.js";
 import { CORES, KLSMS, MULTIQUEUES, multiqueue, PAPER, seriesName, THREAD_COUNTS } from "./multiqueue.js";
 
 const RELAXED_RIVALS = ["spraylist", ...KLSMS, "capq"];
@@ -11,25 +26,43 @@ export const FIGURE_8: Experiment = {
   name: "mq-fig8",
   title: "Rank error and delay of the MultiQueue and its rivals",
   source: `${PAPER}, Figure 8`,
-  design({ quick }) {
-    const all = { tag: "quality" };
+  design() {
+    const whole = { tag: "quality" };
+    const inSteps = (queue: string) => of(RANK_ERROR, { tag: "in steps", queue });
+    const figure =
+      (measure: Measure, queue: string): Quantity =>
+      (evidence) =>
+        queue === "capq"
+          ? inSteps("capq")(evidence) - inSteps("linden")(evidence)
+          : of(measure, { ...whole, queue })(evidence);
+    const mean = (queue: string) => figure(RANK_ERROR, queue);
     const inEach = (queues: readonly string[], first: Measure, second: Measure) =>
-      queues.map((queue) => [of(first, { ...all, queue }), of(second, { ...all, queue })] as const);
-    const deletes = quick ? 2e5 : 1e6;
+      queues.map((queue) => [figure(first, queue), figure(second, queue)] as const);
+    const run = { benchmark: "quality", simulate: true, threads: CORES } as const;
+    const select = { tag: ["quality", "in steps"] };
+    const series = (result: Result): string => seriesName(result) + (result.tag === "in steps" ? ", in steps" : "");
     return {
       runs: {
-        quality: { benchmark: "quality", simulate: true, interleave: "steps", queue: ALL, threads: CORES, deletes },
+        quality: { ...run, queue: ALL.filter((queue) => queue !== "capq") },
+        "in steps": { ...run, interleave: "steps", queue: ["capq", "linden"] },
       },
       rules: [
         {
           claim: "Lindén and Jonsson's queue has the lowest mean rank error",
           paper: "by far",
-          test: versus(RANK_ERROR, all, [...MULTIQUEUES, ...RELAXED_RIVALS], MUCH_MORE, ["linden"]),
+          test: ratios(
+            [...MULTIQUEUES, ...RELAXED_RIVALS].map((queue) => [mean("linden"), mean(queue)]),
+            below(0.5),
+          ),
         },
         {
-          claim: "The k-LSM's delay exceeds its rank error, at the 99th percentile",
+          claim:
+            "At the 99th percentile, the k-LSM's delay far exceeds both its rank error and the tightest MultiQueue's delay",
           paper: "low rank error, high delay",
-          test: ratios(inEach(KLSMS, DELAY_P99, RANK_ERROR_P99), MUCH_MORE),
+          test: both(
+            ratios(inEach(KLSMS, DELAY_P99, RANK_ERROR_P99), MUCH_MORE),
+            versus(DELAY_P99, whole, KLSMS, MUCH_MORE, [multiqueue(4, 1)]),
+          ),
         },
         {
           claim: "The SprayList's rank error exceeds its delay, at the 99th percentile",
@@ -37,32 +70,36 @@ export const FIGURE_8: Experiment = {
           test: ratios(inEach(["spraylist"], RANK_ERROR_P99, DELAY_P99), MUCH_MORE),
         },
         {
-          claim: "A MultiQueue's mean delay and mean rank error are alike",
+          claim: "A MultiQueue's delay and rank error are alike, at the 99th percentile",
           paper: "similar",
-          test: ratios(inEach(MULTIQUEUES, DELAY, RANK_ERROR), SIMILAR),
+          test: ratios(inEach(MULTIQUEUES, DELAY_P99, RANK_ERROR_P99), SIMILAR),
         },
         {
           claim: "With c = 4 and s = 1, its mean rank error is below every relaxed rival's",
           paper: "more accurate",
-          test: versus(RANK_ERROR, all, [multiqueue(4, 1)], LESS, RELAXED_RIVALS),
+          test: ratios(
+            RELAXED_RIVALS.map((queue) => [mean(multiqueue(4, 1)), mean(queue)]),
+            LESS,
+          ),
         },
         {
           claim: "The CAPQ's mean rank error is like the MultiQueue's with c = s = 4",
           paper: "comparable",
-          test: versus(RANK_ERROR, all, ["capq"], withinFactor(2), [multiqueue(4, 4)]),
+          test: ratios([[mean("capq"), mean(multiqueue(4, 4))]], withinFactor(2)),
         },
       ],
       figures: [
-        tail("rankError", { title: "Rank error on 64 simulated threads", select: all, series: seriesName }),
-        tail("delay", { title: "Delay on 64 simulated threads", select: all, series: seriesName }),
+        tail("rankError", { title: "Rank error on 64 simulated threads", select, series }),
+        tail("delay", { title: "Delay on 64 simulated threads", select, series }),
       ],
       notes: [
-        "Threads are interleaved step by step, since the CAPQ relaxes only under contention. How much contention " +
-          "there is depends on real timing, which the simulation does not model.",
-        "Our k-LSM keeps its own paper's local ordering. When all threads insert, that makes most deletes take the " +
-          "true minimum, so its errors stay far below its bound.",
+        "Lindén and Jonsson's queue is exact. The error that it shows in steps, as on real threads, comes from counting " +
+          "operations that are in flight. So the verdicts rest on whole operations, where there are none.",
+        "The CAPQ relaxes only under contention, so it runs in steps, and the exact queue's mean there is taken off its own. " +
+          "How much contention there is depends on real timing, which the simulation does not model.",
+        "The k-LSM is the released variant. A thread that is held up hides its elements, which whole operations leave out.",
         "Each unit of rank error delays one element, so the two means differ only by what is left in the queue. " +
-          "The claims that they differ are therefore tested on the tails.",
+          "The claims that compare the two are therefore tested on the tails.",
       ],
     };
   },
@@ -77,13 +114,7 @@ export const FIGURE_9: Experiment = {
     const threads = upTo(given.cores, THREAD_COUNTS);
     return {
       runs: {
-        speed: {
-          benchmark: "throughput",
-          queue: ALL,
-          threads,
-          ...timing(given, "3s", 5),
-          ...(given.quick && { prefill: 2e5 }),
-        },
+        speed: { benchmark: "throughput", queue: ALL, threads, ...timing(given, "3s", 5) },
       },
       rules: [
         {

@@ -1,6 +1,6 @@
 import { parseGenerated } from "../../../input/generator.js";
 import { GRAPH_GENERATORS } from "../../../input/graph/generators.js";
-import { type Design, type Experiment, type Rule, type Setting, upTo } from "../experiment.js";
+import { type Design, type Experiment, type Rule, type Setting, scaledDown, upTo } from "../experiment.js";
 import { plot, QUEUE, THREADS } from "../figures.js";
 import { TIME, WORK } from "../measures.js";
 import { above, LESS, MORE, MUCH_MORE, matches, of, scaling, versus, within } from "../tests.js";
@@ -25,7 +25,7 @@ function littleWork(claim: string, paper: string, queues: readonly string[], sha
 const LOW_OVERHEAD = littleWork("MultiQueues process few nodes twice", "very low overhead", MULTIQUEUES, 0.1);
 
 function search({ quick, cores }: Setting, graph: string, paperCores: number, rules: readonly Rule[]): Design {
-  const common = { benchmark: "sssp", graph } as const;
+  const common = { benchmark: "sssp", graph, keepStale: true } as const;
   const simulated = { ...common, simulate: true, threads: paperCores };
   const threads = upTo(cores, [...THREAD_COUNTS, paperCores]);
   return {
@@ -34,7 +34,7 @@ function search({ quick, cores }: Setting, graph: string, paperCores: number, ru
       work: { ...simulated, queue: [...MULTIQUEUES, ...KLSMS, "linden"] },
       "work in steps": { ...simulated, queue: "capq", interleave: "steps" },
     },
-    rules: [...rules, LOW_OVERHEAD],
+    rules,
     figures: [
       plot(THREADS, TIME, "log", { title: "Time", select: SPEED, series: seriesName }),
       plot(QUEUE, WORK, "linear", {
@@ -44,13 +44,30 @@ function search({ quick, cores }: Setting, graph: string, paperCores: number, ru
       }),
     ],
     notes: [
+      "The k-LSM is the released variant, which has no lazy deletion.",
       "The CAPQ relaxes only under contention, so it is simulated step by step, and the others by whole operations.",
       ...(quick ? ["Extra work is a larger share on a small graph, which has fewer nodes ready at a time."] : []),
     ],
   };
 }
 
-function roads(figure: number, network: string, nodes: number, machine: string, cores: number): Experiment {
+const KLSM_WORK: Rule = {
+  claim: "The k-LSM with k = 1024 processes more nodes than the CAPQ",
+  paper: "many more",
+  test: versus(WORK, COUNTS, KLSMS.slice(1), MUCH_MORE, ["capq"]),
+};
+
+const NODES = { USA: 24e6, GER: 20e6 };
+
+/** A claim about work is made once for each graph, in `onWork`. */
+function roads(
+  figure: number,
+  network: keyof typeof NODES,
+  machine: string,
+  cores: number,
+  onWork: readonly Rule[],
+): Experiment {
+  const nodes = NODES[network];
   const rules: Rule[] = [
     {
       claim: "Lindén and Jonsson's queue takes much longer than every relaxed queue",
@@ -70,11 +87,7 @@ function roads(figure: number, network: string, nodes: number, machine: string, 
       cores,
       test: scaling(TIME, SPEED, RELAXED, above(0.5), 16),
     },
-    {
-      claim: "The k-LSM with k = 1024 processes more nodes than the CAPQ",
-      paper: "many more",
-      test: versus(WORK, COUNTS, ["klsm:k=1024"], MUCH_MORE, ["capq"]),
-    },
+    ...onWork,
   ];
   return {
     name: `mq-fig${figure}`,
@@ -87,6 +100,7 @@ function roads(figure: number, network: string, nodes: number, machine: string, 
       if (parseGenerated(graph, "--graph", GRAPH_GENERATORS, 1)) return { ...design, standsInFor: network };
       return {
         ...design,
+        graph: { name: network, nodes },
         notes: [`The graph is ${given.graph}, in place of the paper's ${network}.`, ...design.notes],
       };
     },
@@ -105,21 +119,23 @@ function hyperbolic(figure: number, exponent: number): Experiment {
     {
       claim: "The CAPQ processes more nodes than the others",
       paper: "only it processes nodes more than once",
-      test: versus(WORK, COUNTS, ["capq"], MORE, [...MULTIQUEUES, ...KLSMS]),
+      test: versus(WORK, COUNTS, ["capq"], above(1.01), [...MULTIQUEUES, ...KLSMS]),
     },
+    LOW_OVERHEAD,
   ];
   return {
     name: `mq-fig${figure}`,
     title: `Shortest paths on a random hyperbolic graph, in the paper of 2^${exponent} nodes`,
     source: `${PAPER}, Figure ${figure}`,
-    design: (given) => search(given, `hyperbolic:n=2^${given.quick ? exponent - 6 : exponent}`, CORES, rules),
+    design: (given) =>
+      search(given, `hyperbolic:n=2^${given.quick ? exponent - 6 : exponent}`, CORES, scaledDown(given, rules)),
   };
 }
 
 export const SHORTEST_PATHS = [
-  roads(10, "USA", 24e6, "A", CORES),
+  roads(10, "USA", "A", CORES, [KLSM_WORK, LOW_OVERHEAD]),
   hyperbolic(11, 20),
-  roads(12, "USA", 24e6, "B", 76),
-  roads(13, "GER", 20e6, "A", CORES),
+  roads(12, "USA", "B", 76, []),
+  roads(13, "GER", "A", CORES, [LOW_OVERHEAD]),
   hyperbolic(14, 22),
 ];

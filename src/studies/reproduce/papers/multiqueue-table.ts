@@ -5,7 +5,7 @@ import type { Evidence, Selector } from "../evidence.js";
 import { type Experiment, type Rule, timing } from "../experiment.js";
 import { parameter, plot } from "../figures.js";
 import { DELAY, figureOf, type Measure, RANK_ERROR, THROUGHPUT } from "../measures.js";
-import { MORE, matches, of, ratios, SAME_NUMBER, within } from "../tests.js";
+import { matches, of, over, SAME_NUMBER, span, within } from "../tests.js";
 import { CORES, PAPER } from "./multiqueue.js";
 
 const FACTORS = [2, 4, 8, 16];
@@ -59,6 +59,21 @@ function agreement(claim: string, tag: string, column: "rankError" | "delay", ro
   };
 }
 
+function rowOf(c: number, s: number): Row {
+  return TABLE_1_ROWS.find((row) => row.c === c && row.s === s) as Row;
+}
+
+/** Each pair's ratio of throughputs is near the paper's for the same pair. */
+function gains(claim: string, pairs: readonly (readonly [Row, Row])[]): Rule {
+  const speed = (row: Row) => of(THROUGHPUT, at("speed", row));
+  const cases = pairs.map(([a, b]) => [over(speed(a), speed(b)), a.throughput / b.throughput] as const);
+  const paper = span(
+    cases.map(([, ratio]) => ratio),
+    (ratio) => `${ratio.toFixed(1)}×`,
+  );
+  return { claim, paper, cores: CORES, test: matches(cases, within(0.25)) };
+}
+
 function comparison(evidence: Evidence): TextTable {
   const value = (measure: Measure, tag: string, row: Row): number | undefined =>
     evidence.all(at(tag, row)).map((result) => figureOf(measure, result))[0];
@@ -102,7 +117,6 @@ export const TABLE_1: Experiment = {
   design(given) {
     const quality = { benchmark: "quality", simulate: true, threads: CORES, c: FACTORS, deletes: 1e7 } as const;
     const threads = Math.min(CORES, given.cores);
-    const speed = (c: number, s: number) => of(THROUGHPUT, at("speed", { c, s }));
     const bySticking = parameter("stickiness", "stickiness s", "log");
     const panel = ({ params }: Result): string => `c = ${params.c}`;
     const sticky = TABLE_1_ROWS.filter(({ s }) => s > 1);
@@ -130,32 +144,14 @@ export const TABLE_1: Experiment = {
         ),
         agreement("Mean delay, in all rows", "collapse", "delay", TABLE_1_ROWS),
         agreement("Mean rank error of the sticky rows, if built as the text says (pair)", "pair", "rankError", sticky),
-        {
-          claim: "Rank error and delay are alike",
-          paper: "always very similar",
-          test: ratios(
-            TABLE_1_ROWS.map((row) => [of(DELAY, at("collapse", row)), of(RANK_ERROR, at("collapse", row))]),
-            within(0.1),
-          ),
-        },
-        {
-          claim: "A stickiness of 64 is faster than none",
-          paper: "2.5× to 3.3×",
-          cores: CORES,
-          test: ratios(
-            FACTORS.map((c) => [speed(c, 64), speed(c, 1)]),
-            MORE,
-          ),
-        },
-        {
-          claim: "Sixteen queues a thread are faster than two",
-          paper: "1.5× to 2.1×",
-          cores: CORES,
-          test: ratios(
-            PERIODS.map((s) => [speed(16, s), speed(2, s)]),
-            MORE,
-          ),
-        },
+        gains(
+          "What a stickiness of 64 gains over none",
+          FACTORS.map((c) => [rowOf(c, 64), rowOf(c, 1)]),
+        ),
+        gains(
+          "What sixteen queues a thread gain over two",
+          PERIODS.map((s) => [rowOf(16, s), rowOf(2, s)]),
+        ),
       ],
       figures: [
         plot(bySticking, RANK_ERROR, "log", {

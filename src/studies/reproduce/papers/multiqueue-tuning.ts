@@ -1,10 +1,26 @@
 import type { Result } from "../../../results/document.js";
 import { formatFigure } from "../../../results/tables/format.js";
 import type { Evidence } from "../evidence.js";
-import { type Experiment, timing, upTo } from "../experiment.js";
+import { type Experiment, type Rule, type Test, timing, upTo } from "../experiment.js";
 import { plot, THREADS, tail } from "../figures.js";
-import { DELAY, figureOf, RANK_ERROR, RANK_ERROR_P99, THROUGHPUT } from "../measures.js";
-import { above, LESS, MORE, matches, of, over, ratios, SAME_NUMBER, SAME_SPEED, SIMILAR, within } from "../tests.js";
+import { DELAY, DELAY_P99, figureOf, type Measure, RANK_ERROR, RANK_ERROR_P99, THROUGHPUT } from "../measures.js";
+import {
+  above,
+  type Band,
+  both,
+  LESS,
+  MORE,
+  MUCH_MORE,
+  matches,
+  of,
+  over,
+  type Quantity,
+  ratios,
+  SAME_NUMBER,
+  SAME_SPEED,
+  SIMILAR,
+  within,
+} from "../tests.js";
 import { CORES, MULTIQUEUES, multiqueue, PAPER, seriesName, THREAD_COUNTS } from "./multiqueue.js";
 
 const CASES = [8, 64].flatMap((threads) => [2, 4, 8, 16].map((c) => ({ threads, c, queues: c * threads })));
@@ -39,26 +55,46 @@ export const FIGURE_5: Experiment = {
     const deletes = quick ? 1e6 : 1e7;
     const at = (tag: string, { threads, c }: (typeof CASES)[number]) => ({ tag, threads, queue: `multiqueue:c=${c}` });
     const mean = (tag: string, each: (typeof CASES)[number]) => of(RANK_ERROR, at(tag, each));
+    const rankPerQueue =
+      (each: (typeof CASES)[number]): Quantity =>
+      (evidence) =>
+        (mean("50/50", each)(evidence) + 1) / each.queues;
+    const geometric = (name: string, high: Measure, middle: Measure): Rule => ({
+      claim: `The ${name} has a geometric tail: its 99th percentile is ln 100 times its mean`,
+      paper: formatFigure(Math.log(100)),
+      test: matches(
+        CASES.map((each) => [over(of(high, at("50/50", each)), of(middle, at("50/50", each))), Math.log(100)]),
+        SIMILAR,
+      ),
+    });
+    const growth = (choices: number, band: Band): Test => {
+      const after = (deletes: number) =>
+        of(RANK_ERROR, { tag: "choices", queue: `multiqueue:choices=${choices}`, config: { deletes } });
+      return ratios([[after(1e6), after(1e5)]], band);
+    };
     const cell = (evidence: Evidence, tag: string, each: (typeof CASES)[number]): string =>
       evidence.all(at(tag, each)).map((result) => formatFigure(figureOf(RANK_ERROR, result)))[0] ?? "";
     return {
-      runs: { "50/50": { ...baseline, deletes }, "deletes only": { ...baseline, deletes, workload: "insert-delete" } },
+      runs: {
+        "50/50": { ...baseline, deletes },
+        "deletes only": { ...baseline, deletes, workload: "insert-delete" },
+        choices: { ...baseline, c: 2, threads: 8, choices: [1, 2], workload: "insert-delete", deletes: [1e5, 1e6] },
+      },
       rules: [
+        geometric("rank error", RANK_ERROR_P99, RANK_ERROR),
+        geometric("delay", DELAY_P99, DELAY),
         {
-          claim: "The rank error has a geometric tail: its 99th percentile is ln 100 times its mean",
-          paper: formatFigure(Math.log(100)),
-          test: matches(
-            CASES.map((each) => [over(of(RANK_ERROR_P99, at("50/50", each)), mean("50/50", each)), Math.log(100)]),
-            SIMILAR,
+          claim: "The mean rank is in proportion to cp, whatever c and p",
+          paper: "in proportion, though above the law's cp/2",
+          test: ratios(
+            CASES.slice(1).map((each) => [rankPerQueue(each), rankPerQueue(CASES[0] as typeof each)]),
+            within(0.1),
           ),
         },
         {
-          claim: "The mean rank is that of the geometric law",
-          paper: "cp/2, which its own measurements exceed by about 60%",
-          test: matches(
-            CASES.map((each) => [mean("50/50", each), geometricMean(each.queues)]),
-            SAME_NUMBER,
-          ),
+          claim: "Over ten times as many deletes, the rank error grows with one choice, and stays level with two",
+          paper: "unbounded with one queue, after Alistarh et al.",
+          test: both(growth(1, MUCH_MORE), growth(2, within(0.1))),
         },
         {
           claim: "In a long run of deletes from n = cp queues, the mean rank error is Walzer and Williams'",
@@ -98,6 +134,9 @@ export const FIGURE_5: Experiment = {
   },
 };
 
+const SAME_CHOICES =
+  "The paper also finds quality unchanged. In a simulation that could not be otherwise, so it gets no verdict.";
+
 const BUFFERS = [0, 4, 8, 16, 64, 256];
 
 export const FIGURE_6: Experiment = {
@@ -107,42 +146,33 @@ export const FIGURE_6: Experiment = {
   design(given) {
     const c = [2, 4];
     const threads = upTo(given.cores, THREAD_COUNTS);
-    const between = (tag: string, measures: (typeof DELAY)[], sizes: number[], reference: number) =>
-      measures.flatMap((measure) =>
-        c.flatMap((c) => {
-          const sized = (buffer: number) => of(measure, { tag, queue: `multiqueue:c=${c}:buffer=${buffer}` });
-          return sizes.map((buffer) => [sized(buffer), sized(reference)] as const);
-        }),
-      );
-    const deletes = given.quick ? 1e6 : 1e7;
+    const between = (sizes: number[], reference: number) =>
+      c.flatMap((c) => {
+        const sized = (buffer: number) => of(THROUGHPUT, { tag: "speed", queue: `multiqueue:c=${c}:buffer=${buffer}` });
+        return sizes.map((buffer) => [sized(buffer), sized(reference)] as const);
+      });
     return {
       runs: {
         speed: { benchmark: "throughput", c, buffer: BUFFERS, threads, ...timing(given, "3s", 5) },
-        quality: { benchmark: "quality", simulate: true, c, buffer: [0, 16], threads: CORES, deletes },
       },
       rules: [
         {
           claim: "Buffers of 16 raise the throughput",
           paper: "considerably",
           cores: CORES,
-          test: ratios(between("speed", [THROUGHPUT], [16], 0), above(1.2)),
+          test: ratios(between([16], 0), above(1.2)),
         },
         {
           claim: "Buffers of 4, 8 and 16 are equally fast",
           paper: "a negligible difference",
           cores: CORES,
-          test: ratios(between("speed", [THROUGHPUT], [4, 8], 16), SAME_SPEED),
+          test: ratios(between([4, 8], 16), SAME_SPEED),
         },
         {
           claim: "Buffers of 256 are slower than those of 16",
           paper: "too large ones hamper",
           cores: CORES,
-          test: ratios(between("speed", [THROUGHPUT], [256], 16), LESS),
-        },
-        {
-          claim: "Buffers change neither rank error nor delay",
-          paper: "no significant difference",
-          test: ratios(between("quality", [RANK_ERROR, DELAY], [16], 0), SAME_NUMBER),
+          test: ratios(between([256], 16), LESS),
         },
       ],
       figures: [
@@ -153,7 +183,7 @@ export const FIGURE_6: Experiment = {
           series: ({ params }) => (params.buffer === 0 ? "no buffers" : `buffers of ${params.buffer}`),
         }),
       ],
-      notes: [],
+      notes: [SAME_CHOICES],
     };
   },
 };
@@ -164,9 +194,9 @@ export const FIGURE_7: Experiment = {
   source: `${PAPER}, Figure 7`,
   design(given) {
     const queues = { queue: MULTIQUEUES, heap: ["dary", "merging"] };
-    const mergingOverDary = (tag: string, measure: typeof DELAY, among: readonly string[]) =>
+    const mergingOverDary = (among: readonly string[]) =>
       among.map((queue) => {
-        const withHeap = (heap: string) => of(measure, { tag, queue: `${queue}:heap=${heap}` });
+        const withHeap = (heap: string) => of(THROUGHPUT, { tag: "speed", queue: `${queue}:heap=${heap}` });
         return [withHeap("merging"), withHeap("dary")] as const;
       });
     return {
@@ -177,25 +207,19 @@ export const FIGURE_7: Experiment = {
           threads: upTo(given.cores, THREAD_COUNTS),
           ...timing(given, "3s", 5),
         },
-        quality: { benchmark: "quality", simulate: true, ...queues, threads: CORES, deletes: given.quick ? 1e6 : 1e7 },
       },
       rules: [
         {
           claim: "At a stickiness of 8, merging heaps are faster",
           paper: "can improve",
           cores: CORES,
-          test: ratios(mergingOverDary("speed", THROUGHPUT, [multiqueue(8, 8), multiqueue(16, 8)]), MORE),
+          test: ratios(mergingOverDary([multiqueue(8, 8), multiqueue(16, 8)]), MORE),
         },
         {
           claim: "The heap makes no great difference to the throughput",
           paper: "moderate",
           cores: CORES,
-          test: ratios(mergingOverDary("speed", THROUGHPUT, MULTIQUEUES), within(0.25)),
-        },
-        {
-          claim: "The heap does not change the rank error",
-          paper: "no impact",
-          test: ratios(mergingOverDary("quality", RANK_ERROR, MULTIQUEUES), SAME_NUMBER),
+          test: ratios(mergingOverDary(MULTIQUEUES), within(0.25)),
         },
       ],
       figures: [
@@ -206,7 +230,7 @@ export const FIGURE_7: Experiment = {
           series: ({ params }: Result) => (params.heap === "dary" ? "8-ary heap" : "16-merging heap"),
         }),
       ],
-      notes: [],
+      notes: [SAME_CHOICES],
     };
   },
 };

@@ -15,7 +15,9 @@ export function multiqueue(c: number, stickiness: number): string {
 
 /** The four settings that the paper picks from its Table 1. */
 export const MULTIQUEUES = [multiqueue(4, 1), multiqueue(4, 4), multiqueue(8, 8), multiqueue(16, 8)];
-export const KLSMS = ["klsm:k=256", "klsm:k=1024"];
+
+/** The paper took its rivals from the k-LSM authors' released code. */
+export const KLSMS = [256, 1024].map((k) => `klsm:k=${k}:variant=released`);
 
 /** A series as the paper names it. */
 export function seriesName({ queue, params: { c, stickiness, k } }: Result): string {

@@ -1,12 +1,17 @@
 import type { Result } from "../../../results/document.js";
 import { formatFigure } from "../../../results/tables/format.js";
-import type { Evidence, Selector } from "../evidence.js";
-import { type Experiment, type Test, timing } from "../experiment.js";
+import type { Selector } from "../evidence.js";
+import { type Experiment, scaledDown, timing } from "../experiment.js";
 import { plot, QUEUE, setting } from "../figures.js";
 import { figureOf, THROUGHPUT } from "../measures.js";
+import { both, MUCH_MORE, versus } from "../tests.js";
 
 const CORES = 80;
-const QUEUES = ["globallock", "linden", "spraylist", "multiqueue", "klsm", "capq"];
+
+/** The slides show Gruber's measurements, made with the released k-LSM and a MultiQueue of plain binary heaps. */
+const KLSM = "klsm:k=256:variant=released";
+const MULTIQUEUE = "multiqueue:buffer=0:arity=2";
+const QUEUES = ["globallock", "linden", "spraylist", MULTIQUEUE, KLSM, "capq"];
 
 /** The first is the benchmark that the slides ask about. */
 const SCENARIOS = [
@@ -16,7 +21,7 @@ const SCENARIOS = [
   { workload: "monotonic", keys: "uniform" },
 ];
 type Scenario = (typeof SCENARIOS)[number];
-const STANDARD = SCENARIOS[0] as Scenario;
+const [STANDARD, ASCENDING] = SCENARIOS as [Scenario, Scenario];
 
 function nameOf({ workload, keys }: Scenario): string {
   return workload === "monotonic" ? workload : `${workload === "uniform" ? "50/50" : workload}, ${keys} keys`;
@@ -26,31 +31,9 @@ function panel(result: Result): string {
   return nameOf({ workload: setting("workload")(result), keys: setting("keys")(result) });
 }
 
-function at(config: Scenario, queue?: string): Selector {
-  return { tag: "speed", config, queue };
+function at(config: Scenario): Selector {
+  return { tag: "speed", config };
 }
-
-/** Every repetition of one queue was faster than every repetition of the other. */
-function beats(evidence: Evidence, scenario: Scenario, winner: string, loser: string): boolean {
-  const [a, b] = [winner, loser].map((queue) => evidence.all(at(scenario, queue))[0]);
-  return !!a && !!b && Math.min(...THROUGHPUT.samples(a)) > 1.2 * Math.max(...THROUGHPUT.samples(b));
-}
-
-const REVERSALS: Test = {
-  criterion: "two queues change places, by over 20% in every repetition",
-  check(evidence) {
-    evidence.one(at(STANDARD, QUEUES[0]));
-    const reversed = QUEUES.flatMap((winner) =>
-      QUEUES.filter((loser) => beats(evidence, STANDARD, winner, loser)).flatMap((loser) => {
-        const where = SCENARIOS.find((scenario) => beats(evidence, scenario, loser, winner));
-        return where ? `${winner} falls behind ${loser} under ${nameOf(where)}` : [];
-      }),
-    );
-    const pairs = (QUEUES.length * (QUEUES.length - 1)) / 2;
-    const example = reversed[0] ? ` (${reversed[0]})` : "";
-    return { holds: reversed.length > 0, ours: `${reversed.length} of ${pairs} pairs change places${example}` };
-  },
-};
 
 export const SLIDES: Experiment = {
   name: "slides-ranking",
@@ -70,14 +53,18 @@ export const SLIDES: Experiment = {
           ...timing(given, "10s", 30),
         },
       },
-      rules: [
+      rules: scaledDown(given, [
         {
-          claim: "The ranking under 50/50 with uniform keys does not carry over to other workloads and keys",
-          paper: "can be very misleading",
-          cores: Math.max(2, threads),
-          test: REVERSALS,
+          claim:
+            "Under 50/50, the k-LSM is far ahead of the MultiQueue with uniform keys, and far behind with ascending ones",
+          paper: "the benchmark can be very misleading",
+          cores: CORES,
+          test: both(
+            versus(THROUGHPUT, at(STANDARD), [KLSM], MUCH_MORE, [MULTIQUEUE]),
+            versus(THROUGHPUT, at(ASCENDING), [MULTIQUEUE], MUCH_MORE, [KLSM]),
+          ),
         },
-      ],
+      ]),
       figures: [
         plot(QUEUE, THROUGHPUT, "linear", {
           title: `Throughput on ${threads} threads`,

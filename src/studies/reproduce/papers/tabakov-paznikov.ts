@@ -6,6 +6,7 @@ import {
   type Rule,
   type RunSettings,
   type Setting,
+  scaledDown,
   timing,
   upTo,
 } from "../experiment.js";
@@ -46,7 +47,7 @@ function phases({ quick }: Setting): RunSettings {
 
 function gain(claim: string, measure: Measure, queue: string, expected: number): Rule {
   const ratio = over(of(measure, { ...SPEED, queue }), of(measure, { ...SPEED, queue: ORIGINAL }));
-  return { claim, paper: `${expected}×`, cores: CORES, test: matches([[ratio, expected]], within(0.15)) };
+  return { claim, paper: `${expected}×`, cores: CORES, test: matches([[ratio, expected]], within(0.1)) };
 }
 
 function experiment(figure: number, title: string, design: (given: Setting) => Omit<Design, "notes">): Experiment {
@@ -61,7 +62,7 @@ function experiment(figure: number, title: string, design: (given: Setting) => O
 function byThreads(figure: number, title: string, measure: Measure, rule: Rule): Experiment {
   return experiment(figure, title, (given) => ({
     runs: { speed: { ...phases(given), c: 2, threads: upTo(given.cores, THREAD_COUNTS) } },
-    rules: [rule],
+    rules: scaledDown(given, [rule]),
     figures: [plot(THREADS, measure, "linear", { title, select: SPEED, series })],
   }));
 }
@@ -71,7 +72,7 @@ function byQueues(figure: number, title: string, measure: Measure, growing: read
   const others = FACTORS.filter((c) => c !== 4);
   return experiment(figure, title, (given) => ({
     runs: { speed: { ...phases(given), c: FACTORS, threads: Math.min(CORES, given.cores) } },
-    rules: [
+    rules: scaledDown(given, [
       {
         claim: "With half insert and exact delete, four queues a thread are fastest",
         paper: "the maximum is at 4",
@@ -84,7 +85,7 @@ function byQueues(figure: number, title: string, measure: Measure, growing: read
         cores: CORES,
         test: versus(measure, SPEED, sized(queue, [8]), MORE, sized(queue, [2])),
       })),
-    ],
+    ]),
     figures: [plot(parameter("c", "queues per thread", "linear"), measure, "linear", { title, select: SPEED, series })],
   }));
 }
