@@ -1,5 +1,6 @@
 import { keyOf, NO_KEY } from "../common/element";
 import { BlockArray, NO_PIVOT, Run } from "./block-array";
+import { isReleased } from "./variant";
 
 /**
  * `calculate_pivots`, done incrementally on a snapshot.
@@ -10,6 +11,7 @@ import { BlockArray, NO_PIVOT, Run } from "./block-array";
 @unmanaged
 export class Pivots {
   private readonly limit: u32;
+  private readonly isReleased: bool = isReleased();
 
   constructor(
     private readonly array: BlockArray,
@@ -33,19 +35,60 @@ export class Pivots {
   repair(): void {
     for (let rest = this.array.occupied; rest !== 0; rest &= rest - 1) {
       const run = this.array.at(ctz<u32>(rest));
-      if (run.pivot === NO_PIVOT) run.pivot = this.firstBelowPivotKey(run);
+      if (run.pivot === NO_PIVOT) run.pivot = this.firstBelow(run, this.array.pivotKey);
     }
-    for (let total = this.total; total > this.limit; total--) this.excludeLargest();
-  }
-
-  widenIfHalfEmpty(): void {
-    if (this.total < max<u32>(1, (this.limit - 1) / 2)) this.widen();
+    let total = this.total;
+    const wanted =
+      this.isReleased && total > this.limit ? this.bisect(this.smallestKey, this.array.pivotKey) : this.limit;
+    for (; total > wanted; total--) this.excludeLargest();
   }
 
   /** Moves the pivots until they enclose k + 1 entries, or all there are. */
   widen(): void {
+    this.widenTo(this.limit);
+  }
+
+  /** The released variant is content with anything from k/2 entries on. */
+  widenIfHalfEmpty(): void {
+    const total = this.total;
+    if (total >= this.half) return;
+    // One run alone has too many entries up to this key.
+    const room = this.limit - total;
+    let high = NO_KEY;
+    for (let rest = this.array.occupied; rest !== 0; rest &= rest - 1) {
+      const run = this.array.at(ctz<u32>(rest));
+      if (run.pivot > room) high = min<u64>(high, keyOf(run.block.at(run.pivot - room - 1).sharedElement));
+    }
+    this.widenTo(this.bisect(this.array.pivotKey, high));
+  }
+
+  private get half(): u32 {
+    return max<u32>(1, (this.limit - 1) / 2);
+  }
+
+  private get smallestKey(): u64 {
+    return keyOf(this.array.at(this.array.smallestAmong(this.array.occupied)).smallest);
+  }
+
+  /** Halves the range of keys until k/2 to k + 1 entries lie below its middle, and returns how many that are. */
+  private bisect(from: u64, to: u64): u32 {
+    for (let low = from, high = to; low + 1 < high; ) {
+      const middle = (low + high) >> 1;
+      let count: u32 = 0;
+      for (let rest = this.array.occupied; rest !== 0; rest &= rest - 1) {
+        const run = this.array.at(ctz<u32>(rest));
+        count += run.filled - this.firstBelow(run, <u32>middle);
+      }
+      if (count > this.limit) high = middle;
+      else if (count < this.half) low = middle;
+      else return count;
+    }
+    return this.limit;
+  }
+
+  private widenTo(wanted: u32): void {
     const array = this.array;
-    for (let total = this.total; total < this.limit; total++) {
+    for (let total = this.total; total < wanted; total++) {
       let best = array.at(0);
       let smallest = NO_KEY;
       for (let rest = array.occupied; rest !== 0; rest &= rest - 1) {
@@ -62,12 +105,12 @@ export class Pivots {
   }
 
   /** Looks at the last k + 2 entries only. If all qualify, `repair` goes on to lower the pivot key. */
-  private firstBelowPivotKey(run: Run): u32 {
+  private firstBelow(run: Run, key: u32): u32 {
     let low = run.filled - min<u32>(run.filled, this.limit + 1);
     let high = run.filled;
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (keyOf(run.block.at(middle).sharedElement) < this.array.pivotKey) high = middle;
+      if (keyOf(run.block.at(middle).sharedElement) < key) high = middle;
       else low = middle + 1;
     }
     return low;
