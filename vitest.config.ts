@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 /** `npm run test:quick` leaves these out: they compile kernels, start many processes, or run every queue at length. */
 const SLOW = [
   "package/{nodes,released,examples}",
-  "catalog/{structures,steps}",
+  "catalog/{structures,steps,variants}",
   "engine/{plugin-kernel,plugin-script,plugin-native,native-engine,threads}",
   "benchmarks/{verify,search,timeout,quality}",
   "studies/{sweep,compare,compare-logs}",

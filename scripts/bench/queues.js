@@ -16,8 +16,8 @@ const TBB = fileURLToPath(new URL("../../examples/plugins/tbb.cpp", import.meta.
 
 /** Our queues by their names in klsmpq/klsm. */
 const KLSM_QUEUES = {
-  "klsm:k=256": "klsm256",
-  "klsm:k=4096": "klsm4096",
+  "klsm:k=256:variant=released": "klsm256",
+  "klsm:k=4096:variant=released": "klsm4096",
   dlsm: "dlsm",
   linden: "linden",
   spraylist: "spray",

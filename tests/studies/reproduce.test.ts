@@ -6,6 +6,7 @@ import { summarize } from "../../src/results/statistics/summary.js";
 import { readDocument } from "../../src/studies/documents/read.js";
 import { findingsOf, judge } from "../../src/studies/reproduce/findings.js";
 import { RANK_ERROR, THROUGHPUT } from "../../src/studies/reproduce/measures.js";
+import { GRUBER_POINTS } from "../../src/studies/reproduce/papers/gruber.js";
 import { chooseExperiments, EXPERIMENTS } from "../../src/studies/reproduce/papers/list.js";
 import { TABLE_1_ROWS } from "../../src/studies/reproduce/papers/multiqueue-table.js";
 import { planExperiments } from "../../src/studies/reproduce/reproduction.js";
@@ -86,17 +87,17 @@ describe.each([
         points.filter(({ point, obstacle }) => obstacle || (point.mode === "threads" && point.threads > cores)),
       ).toEqual([]);
       expect(
-        claims.filter(({ ours }) => /no result|NaN/.test(ours)),
+        claims.filter(({ ours, verdict }) => /no result|NaN/.test(ours) && !(quick && verdict.startsWith("needs"))),
         experiment.name,
       ).toEqual([]);
-      expect(claims.some(({ verdict }) => cores === 128 && verdict.startsWith("needs"))).toBe(false);
+      expect(claims.some(({ verdict }) => cores === 128 && /^needs (\d|the full)/.test(verdict))).toBe(false);
     }
   });
 });
 
 test("an experiment whose points have all failed has no verdict in its favour", () => {
-  const claims = EXPERIMENTS.flatMap((experiment) => findingsOf(experiment, { quick: true, cores: 128 }, []).claims);
-  expect(new Set(claims.map(({ verdict }) => verdict))).toEqual(new Set(["not measured"]));
+  const claims = EXPERIMENTS.flatMap((experiment) => findingsOf(experiment, { quick: false, cores: 128 }, []).claims);
+  expect(claims.filter(({ verdict }) => !/^not measured|^needs the \w+ graph/.test(verdict))).toEqual([]);
 });
 
 test("a generated graph is labelled as a stand-in, and a given one is used", async () => {
@@ -111,6 +112,31 @@ test("a generated graph is labelled as a stand-in, and a given one is used", asy
   const [{ points }] = await plan(experiments, { quick: true, cores: 2, graph });
   expect(new Set(points.map(({ point }) => point.config.graph))).toEqual(new Set([graph]));
   await expect(plan(chooseExperiments(["klsm"]), { quick: true, cores: 2, graph })).rejects.toThrow(/road networks/);
+});
+
+test("a claim gets a verdict only on an input of the paper's size", async () => {
+  const verdicts = async (name, setting, nodes) => {
+    const [{ experiment, points }] = await plan(chooseExperiments([name]), { cores: 128, ...setting });
+    const results = points.map(madeUp).map((result) => ({ ...result, metrics: { ...result.metrics, nodes } }));
+    return [
+      ...new Set(findingsOf(experiment, { cores: 128, ...setting }, results).claims.map(({ verdict }) => verdict)),
+    ];
+  };
+  const graph = scratchFile("");
+  expect(await verdicts("mq-fig10", { quick: false }, 24e6)).toEqual(["needs the USA graph"]);
+  expect(await verdicts("mq-fig10", { quick: false, graph }, 3353)).toEqual(["needs the USA graph"]);
+  expect(await verdicts("mq-fig10", { quick: false, graph }, 23_947_347)).toContain("differs");
+  expect(await verdicts("mq-fig11", { quick: true })).toEqual(["needs the full run"]);
+});
+
+test("each experiment runs the k-LSM of its source", async () => {
+  for (const { experiment, points } of await plan(EXPERIMENTS, { quick: true, cores: 2 })) {
+    const isOwnPaper = experiment.name.startsWith("klsm");
+    for (const { point } of points.filter(({ point }) => point.queue === "klsm")) {
+      expect(point.params.variant, experiment.name).toBe(isOwnPaper ? undefined : "released");
+      if (point.benchmark === "sssp") expect(point.config.keepStale, experiment.name).toBe(!isOwnPaper);
+    }
+  }
 });
 
 test("experiments share a timed point only along with its rivals", async () => {
@@ -128,6 +154,11 @@ test("a misspelt experiment gets a hint", () => {
 test.skipIf(!REFERENCE)("the numbers of Table 1 are the paper's", () => {
   const lines = readFileSync(join(REFERENCE, "table1.csv"), "utf8").trim().split("\n").slice(1);
   expect(TABLE_1_ROWS.map(Object.values)).toEqual(lines.map((line) => line.split(",").map(Number)));
+});
+
+test.skipIf(!REFERENCE)("Gruber's rank errors are the published ones", () => {
+  const lines = readFileSync(join(REFERENCE, "scaling/xeon-80-klsm-quality.csv"), "utf8").trim().split("\n").slice(1);
+  expect(GRUBER_POINTS.map(Object.values)).toEqual(lines.map((line) => line.split(",").map(Number)));
 });
 
 test("the committed results open, one for each experiment", async () => {

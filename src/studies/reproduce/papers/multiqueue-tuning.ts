@@ -18,7 +18,6 @@ import {
   ratios,
   SAME_NUMBER,
   SAME_SPEED,
-  SIMILAR,
   within,
 } from "../tests.js";
 import { CORES, MULTIQUEUES, multiqueue, PAPER, seriesName, THREAD_COUNTS } from "./multiqueue.js";
@@ -64,7 +63,7 @@ export const FIGURE_5: Experiment = {
       paper: formatFigure(Math.log(100)),
       test: matches(
         CASES.map((each) => [over(of(high, at("50/50", each)), of(middle, at("50/50", each))), Math.log(100)]),
-        SIMILAR,
+        within(0.1),
       ),
     });
     const growth = (choices: number, band: Band): Test => {

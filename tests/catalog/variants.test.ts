@@ -1,0 +1,56 @@
+import { describe, expect, test } from "vitest";
+import { documentOf, pqbench } from "../support/cli.js";
+
+const simulate = async (options) => (await documentOf(`quality --simulate ${options}`)).results;
+const means = (results) => results.map(({ metrics }) => metrics.rankError.mean);
+
+describe("the released k-LSM", () => {
+  test("has the mean rank error of the authors' code, within a quarter", async () => {
+    // Theirs, as a native plug-in under the same command.
+    const theirs = [4.28, 28.7];
+    const ours = means(await simulate("--queue klsm:variant=released --k 16,256 --threads 8"));
+    for (const [index, mean] of ours.entries()) expect(Math.abs(mean / theirs[index] - 1)).toBeLessThan(0.25);
+  });
+
+  test("is not exact on one thread, as the paper's is, and only it is named in the result", async () => {
+    const results = await simulate(
+      "--queue klsm,slsm --variant paper,released --threads 1 --prefill 1e4 --deletes 1e4",
+    );
+    expect(results.map(({ params, metrics }) => [params, metrics.rankError.max > 0])).toEqual(
+      [1, 2].flatMap(() => [
+        [{ k: 256 }, false],
+        [{ k: 256, variant: "released" }, true],
+      ]),
+    );
+  });
+
+  test.each([
+    ["klsm:k=4", "local-ordering"],
+    ["slsm:k=0", "linearizable"],
+  ])("%s keeps its own guarantees, but is not %s", async (queue, guarantee) => {
+    const verify = (options) => pqbench(`verify --schedules 1000 --threads 3 --queue ${queue}${options}`);
+    expect((await verify(":variant=released")).code).toBe(0);
+    expect((await verify(`:variant=released --require ${guarantee}`)).code).toBe(1);
+  });
+});
+
+test.each(["pair", "shared"])(
+  "with --stick %s, each further choice lowers a MultiQueue's rank error",
+  async (stick) => {
+    const errors = means(await simulate(`--stick ${stick} --choices 1,2,3,8 --threads 4 --prefill 1e4 --deletes 5e4`));
+    for (const index of [1, 2, 3]) expect(errors[index]).toBeLessThan(0.8 * errors[index - 1]);
+  },
+);
+
+test("a MultiQueue that compares all its queues is exact", async () => {
+  expect(means(await simulate("--stick shared --choices 8 --c 2 --threads 4 --prefill 1e3 --deletes 1e4"))).toEqual([
+    0,
+  ]);
+});
+
+test.each(["centralized-k", "hybrid-k"])("%s drops outdated elements by itself, unless told not to", async (queue) => {
+  const command = `sssp --simulate --threads 4 --graph erdos-renyi:n=500 --k 4 --keep-stale false,true --queue ${queue}`;
+  const [lazy, keeping] = (await documentOf(command)).results.map(({ metrics }) => metrics);
+  expect(lazy.distanceSum).toBe(keeping.distanceSum);
+  expect(lazy.discardedNodes).toBeLessThan(keeping.discardedNodes / 2);
+});
