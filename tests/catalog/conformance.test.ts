@@ -3,7 +3,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Mix } from "../../src/base/protocol.js";
-import { sequentialBound } from "../../src/catalog/lookup.js";
+import { guaranteesOf, sequentialBound } from "../../src/catalog/lookup.js";
 import { QUEUES } from "../../src/catalog/queues.js";
 import { openQueue, removedBy, threadsFor, VARIANTS } from "../support/kernels.js";
 
@@ -18,7 +18,7 @@ const burst = fc.record({
 });
 
 describe.each(VARIANTS)("$label", ({ entry, params }) => {
-  const { localOrdering, spuriousFailures } = entry.guarantees;
+  const { localOrdering, spuriousFailures } = guaranteesOf(entry, params);
 
   test("keeps its guarantees, and every element, with duplicate and extreme keys", () => {
     const history = fc.array(burst, { maxLength: 25, size: "max" });

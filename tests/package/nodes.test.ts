@@ -8,14 +8,14 @@ import { describe, expect, test } from "vitest";
 import { packagePath } from "../../src/base/package.js";
 import { pqbench, start } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
-import { KERNEL_EXAMPLE, SCRIPT_EXAMPLE } from "../support/plugins.js";
+import { KERNEL_EXAMPLE, NATIVE_EXAMPLE, SCRIPT_EXAMPLE } from "../support/plugins.js";
 
 const NODES = process.env.PQBENCH_NODES?.split(delimiter).filter(Boolean) ?? [process.execPath];
 const SMALL = "--threads 2 --reps 1";
 
 const COMMANDS = [
   "list",
-  `throughput ${SMALL} --queue klsm,multiqueue,${SCRIPT_EXAMPLE},${KERNEL_EXAMPLE} --prefill 1e4 --duration 20ms --latency`,
+  `throughput ${SMALL} --queue klsm,multiqueue,${SCRIPT_EXAMPLE},${KERNEL_EXAMPLE},${NATIVE_EXAMPLE} --prefill 1e4 --duration 20ms --latency`,
   `quality ${SMALL} --prefill 1e4 --deletes 1e4 --log run.log`,
   `quality ${SMALL} --simulate --interleave steps --prefill 1e3 --deletes 1e4`,
   "replay run.log",

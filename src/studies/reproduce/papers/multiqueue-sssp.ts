@@ -127,8 +127,14 @@ function hyperbolic(figure: number, exponent: number): Experiment {
     name: `mq-fig${figure}`,
     title: `Shortest paths on a random hyperbolic graph, in the paper of 2^${exponent} nodes`,
     source: `${PAPER}, Figure ${figure}`,
-    design: (given) =>
-      search(given, `hyperbolic:n=2^${given.quick ? exponent - 6 : exponent}`, CORES, scaledDown(given, rules)),
+    design(given) {
+      const graph = `hyperbolic:n=2^${given.quick ? exponent - 6 : exponent}`;
+      const design = search(given, graph, CORES, scaledDown(given, rules));
+      const note =
+        "Here the paths with the fewest arcs are nearly always the shortest, so even a FIFO pool does no extra work. " +
+        "The claims about work tell only whether a queue hoards elements.";
+      return { ...design, notes: [...design.notes, note] };
+    },
   };
 }
 
