@@ -1,4 +1,5 @@
 import { type Failure, usageError } from "../base/errors.js";
+import { quoted } from "./quoting.js";
 
 const TAB = 0x09;
 const LF = 0x0a;
@@ -20,6 +21,13 @@ const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?(?![\d.+-])/i;
 
 /** Ends files that some DOS tools have written. */
 const CONTROL_Z = 0x1a;
+
+export function unquoted(field: string): string {
+  const text = field.trim();
+  return text.length > 1 && text[0] === '"' && text.endsWith('"')
+    ? text.slice(1, -1).replaceAll('""', '"').trim()
+    : text;
+}
 
 /** A cursor over whole lines of bytes. It builds no strings unless something is wrong. */
 export class Scanner {
@@ -79,6 +87,10 @@ export class Scanner {
     return byte === LF || byte === CR;
   }
 
+  isAtBlank(): boolean {
+    return this.bytes[this.position] === SPACE || this.bytes[this.position] === TAB;
+  }
+
   skipRest(): void {
     while (!this.atLineEnd()) this.position++;
   }
@@ -99,15 +111,27 @@ export class Scanner {
     return true;
   }
 
-  /** Skips a field of any text, up to the next delimiter outside quotes. A space stands for any blanks. */
-  skipField(delimiter: number): void {
+  /**
+   * Skips a field of any text, up to the next delimiter outside its quotes. A space stands for any blanks.
+   * False if the line ends within the quotes.
+   */
+  skipField(delimiter: number): boolean {
     const { bytes } = this;
-    this.peek();
-    for (let isQuoted = false; bytes[this.position] !== LF && bytes[this.position] !== CR; this.position++) {
+    const hasQuotes = this.peek() === QUOTE;
+    let isQuoted = false;
+    for (; bytes[this.position] !== LF && bytes[this.position] !== CR; this.position++) {
       const byte = bytes[this.position];
-      if (!isQuoted && (byte === delimiter || (byte === TAB && delimiter === SPACE))) return;
-      if (byte === QUOTE) isQuoted = !isQuoted;
+      if (!isQuoted && (byte === delimiter || (byte === TAB && delimiter === SPACE))) break;
+      if (byte === QUOTE && hasQuotes) isQuoted = !isQuoted;
     }
+    return !isQuoted;
+  }
+
+  /** As `skipField`, but gives the field without its quotes. */
+  field(delimiter: number): string | undefined {
+    this.peek();
+    const start = this.position;
+    return this.skipField(delimiter) ? unquoted(this.textFrom(start)) : undefined;
   }
 
   /** Goes back to the start of the line. */
@@ -119,7 +143,7 @@ export class Scanner {
   rest(): string {
     const start = this.position;
     this.skipRest();
-    return this.bytes.toString("utf8", start, this.position).replaceAll("\x1a", "").trimEnd();
+    return this.textFrom(start).trimEnd();
   }
 
   /** Reads a number in any decimal notation. Returns NaN if none comes next. */
@@ -168,9 +192,16 @@ export class Scanner {
   /** An error that quotes the current line. */
   unexpected(expected: string): Failure {
     this.skipRest();
-    const text = this.bytes.toString("utf8", this.lineStart, Math.min(this.position, this.lineStart + 60));
-    const shown = text.replace(/[^\P{C}\t]/gu, "?") + (this.position > this.lineStart + 60 ? "…" : "");
-    return this.error(`expected ${expected}, but found "${shown}"`);
+    return this.error(`expected ${expected}, but found ${quoted(this.textFrom(this.lineStart))}`);
+  }
+
+  /** What is not UTF-8 is taken as Latin-1, so that different names stay different. */
+  private textFrom(start: number): string {
+    const text = this.bytes.toString("utf8", start, this.position);
+    return (text.includes("\ufffd") ? this.bytes.toString("latin1", start, this.position) : text).replaceAll(
+      "\x1a",
+      "",
+    );
   }
 
   private skipNoBreakSpace(): boolean {

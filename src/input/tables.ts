@@ -9,7 +9,7 @@ export function sharedWords(length: number): Uint32Array {
 }
 
 /** Identifies an input by the tables that it was loaded into. */
-export function digestOf(tables: readonly (Uint32Array | Float64Array)[]): string {
+export function digestOf(tables: readonly (Uint8Array | Uint32Array | Float64Array)[]): string {
   const hash = createHash("sha256");
   for (const table of tables) {
     hash.update(`${table.length}:`);

@@ -1,9 +1,11 @@
 // The one place where input files are opened and decoded.
 
 import { createReadStream } from "node:fs";
-import { pipeline, Readable } from "node:stream";
-import { createGunzip } from "node:zlib";
-import { Failure, systemReason, usageError } from "../base/errors.js";
+import { usageError } from "../base/errors.js";
+import { type Chunks, Lookahead } from "./chunks.js";
+import type { Origin } from "./packing/packing.js";
+import { unpacked } from "./packing/unpack.js";
+import { printable } from "./quoting.js";
 import { Scanner } from "./scanner.js";
 
 const CHUNK_BYTES = 2 ** 20;
@@ -11,16 +13,37 @@ const LONGEST_LINE = 2 ** 20;
 const LF = 0x0a;
 const CR = 0x0d;
 
-type Chunks = AsyncIterable<Buffer>;
-
 /**
- * Streams a file, or standard input for "-", through `read`, some whole lines at a time. The file
- * may be gzipped, in UTF-8 or UTF-16, with or without a byte-order mark, and with any line ending.
+ * A file, or standard input for "-". It may be compressed or in an archive, in UTF-8 or UTF-16, with or
+ * without a byte-order mark, and with any line ending.
  */
-export async function scanText(path: string, read: (scanner: Scanner) => void): Promise<Scanner> {
-  const scanner = new Scanner(path === "-" ? "standard input" : path);
+export interface TextFile {
+  /** As UTF-8. */
+  readonly chunks: Lookahead;
+  readonly scanner: Scanner;
+
+  /** Its own name: within its archive, and without the extension of a compressor. */
+  readonly innerName: string;
+}
+
+export async function withText<Value>(path: string, use: (file: TextFile) => Promise<Value>): Promise<Value> {
+  const origin: Origin = { path, name: path === "-" ? "standard input" : path };
+  const source = path === "-" ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const chunks = new Lookahead(asUtf8(unpacked(source, origin)));
+  try {
+    await chunks.peek(1);
+    const { name, member } = origin;
+    const scanner = new Scanner(member ? `${name} (${printable(member)})` : name);
+    return await use({ chunks, scanner, innerName: (member ?? path).replace(/\.(gz|bz2)$/i, "") });
+  } finally {
+    await chunks.close();
+  }
+}
+
+/** Streams a file through `read`, some whole lines at a time. */
+export async function scanLines({ chunks, scanner }: TextFile, read: (scanner: Scanner) => void): Promise<Scanner> {
   let rest: Buffer = Buffer.alloc(0);
-  for await (const chunk of decoded(path, scanner.name)) {
+  for await (const chunk of chunks) {
     // Only the line that two chunks share is copied.
     const seam = chunk.indexOf(LF) + 1;
     if (seam > 0) read(scanner.feed(Buffer.concat([rest, chunk.subarray(0, seam)])));
@@ -36,55 +59,23 @@ export async function scanText(path: string, read: (scanner: Scanner) => void): 
   return scanner;
 }
 
-/** A whole file, decoded as `scanText` does. `what` says what it should be, as in "a sweep file". */
-export async function readText(path: string, what: string, mostMebibytes: number): Promise<string> {
-  const name = path === "-" ? "standard input" : path;
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of decoded(path, name)) {
-    bytes += chunk.length;
-    if (bytes > mostMebibytes * 2 ** 20)
-      throw usageError(`${name} is over ${mostMebibytes} MiB, the limit for ${what}`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString("utf8");
+export function scanText(path: string, read: (scanner: Scanner) => void): Promise<Scanner> {
+  return withText(path, (file) => scanLines(file, read));
 }
 
-async function* decoded(path: string, name: string): Chunks {
-  try {
-    yield* asUtf8(unzipped(path === "-" ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES })));
-  } catch (error) {
-    if (error instanceof Failure) throw error;
-    const isZlib = (error as NodeJS.ErrnoException).code?.startsWith("Z_");
-    throw usageError(`cannot read ${name}: ${isZlib ? "damaged gzip data, " : ""}${systemReason(error)}`);
-  }
-}
-
-/** The first few bytes, and all the chunks from the start. */
-async function peek(source: Chunks): Promise<[head: Buffer, chunks: Chunks]> {
-  const iterator = source[Symbol.asyncIterator]();
-  let head = Buffer.alloc(0);
-  while (head.length < 4) {
-    const next = await iterator.next();
-    if (next.done) break;
-    head = Buffer.concat([head, next.value]);
-  }
-  async function* again(): Chunks {
-    yield head;
-    yield* { [Symbol.asyncIterator]: () => iterator };
-  }
-  return [head, again()];
-}
-
-async function* unzipped(source: Chunks): Chunks {
-  const [head, chunks] = await peek(source);
-  if (head[0] !== 0x1f || head[1] !== 0x8b) yield* chunks;
-  // A failing stage destroys the last one, whose iterator then throws.
-  else yield* pipeline(Readable.from(chunks), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+/** A whole file. `what` says what it should be, as in "a sweep file". */
+export function readText(path: string, what: string, mostMebibytes: number): Promise<string> {
+  return withText(path, async ({ chunks, scanner }) => {
+    const most = mostMebibytes * 2 ** 20;
+    const bytes = await chunks.peek(most + 1);
+    if (bytes.length > most) throw usageError(`${scanner.name} is over ${mostMebibytes} MiB, the limit for ${what}`);
+    return bytes.toString("utf8");
+  });
 }
 
 async function* asUtf8(source: Chunks): Chunks {
-  const [head, chunks] = await peek(source);
+  const chunks = new Lookahead(source);
+  const head = await chunks.peek(4);
   const encoding = utf16Encoding(head);
   if (encoding) {
     const decoder = new TextDecoder(encoding);

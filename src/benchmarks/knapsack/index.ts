@@ -1,8 +1,10 @@
 import { crossProduct } from "../../base/combinations.js";
-import { under } from "../../base/options.js";
+import { usageError } from "../../base/errors.js";
+import { counts, under } from "../../base/options.js";
 import { queueOptions } from "../../engine/sources/choices.js";
 import { portable } from "../../engine/workers/portable.js";
-import type { Instance } from "../../input/knapsack/instance.js";
+import { parseGenerated } from "../../input/generator.js";
+import type { LoadedInstance } from "../../input/knapsack/instance.js";
 import { INSTANCE_GENERATORS, loadInstance } from "../../input/knapsack/load.js";
 import { digestOf } from "../../input/tables.js";
 import { formatCount } from "../../results/tables/format.js";
@@ -13,21 +15,28 @@ import { type Application, SearchMeasurer } from "../shared/search/measurer.js";
 import { inputsOption, SEARCH_OPTIONS, searchAxes, spelledOut } from "../shared/search/plan.js";
 import { searchSchema, searchView } from "../shared/search/view.js";
 import type { MetricsOf, Shapes } from "../shared/view.js";
+import { checkStated } from "./stated.js";
 
 interface KnapsackConfig extends BaseConfig {
   /** A generator with its settings, or a path. */
   readonly instance: string;
+
+  /** Which of a file's instances, from 1. */
+  readonly pick?: number;
 }
 
-const LOAD = portable(import.meta.url, loadInstance);
+const LOAD = portable(import.meta.url, ({ instance, pick }: KnapsackConfig) => loadInstance(instance, pick));
 
-const BRANCH_AND_BOUND: Application<KnapsackConfig, Instance & { readonly digest: string }> = {
-  requestOf: ({ instance }) => ({ instance }),
+const formatProfit = (profit: number): string => profit.toLocaleString("en-US", { maximumSignificantDigits: 15 });
+
+const BRANCH_AND_BOUND: Application<KnapsackConfig, LoadedInstance & { readonly digest: string }> = {
+  requestOf: ({ instance, pick }) => ({ instance, pick }),
 
   async load(crew, config) {
-    const instance = await crew.runOne(LOAD, config.instance);
-    const { itemCount, capacity, profits, weights } = instance;
-    return { ...instance, digest: digestOf([Uint32Array.of(itemCount, capacity), profits, weights]) };
+    const instance = await crew.runOne(LOAD, config);
+    const { itemCount, capacity, profits, weights, profitScale } = instance;
+    const scale = profitScale === 1 ? [] : [Float64Array.of(profitScale)];
+    return { ...instance, digest: digestOf([Uint32Array.of(itemCount, capacity), profits, weights, ...scale]) };
   },
 
   problemOf: ({ profits, weights, capacity }) => ({
@@ -37,8 +46,24 @@ const BRANCH_AND_BOUND: Application<KnapsackConfig, Instance & { readonly digest
     join: ["joinKnapsack", profits.length - 1, capacity],
   }),
   capacityFor: () => 2 ** 24,
-  explain: (_, { found, expected }) => `the search found a profit of ${found}, but the optimum is ${expected}`,
-  describe: ({ itemCount }, [optimum]) => ({ metrics: { optimum, items: itemCount }, warnings: [] }),
+  explain: ({ profitScale }, { found, expected }) =>
+    `the search found a profit of ${Number(found) / profitScale}, but the optimum is ${Number(expected) / profitScale}`,
+  smallerInput:
+    "Best-first search keeps every open subproblem, so try fewer items, or profits that follow the weights less closely.",
+  check: (instance, [profit = 0]) => void checkStated(instance, profit),
+
+  describe(instance, [profit = 0]) {
+    const { itemCount, profitScale, readAs, warnings } = instance;
+    const { note, warning } = checkStated(instance, profit);
+    return {
+      metrics: {
+        optimum: profit / profitScale,
+        items: itemCount,
+        ...(readAs && { readAs: note ? `${readAs}; ${note}` : readAs }),
+      },
+      warnings: [...warnings, ...(warning ? [warning] : [])],
+    };
+  },
 };
 
 const schema = (shapes: Shapes) =>
@@ -52,9 +77,10 @@ export const knapsack = pointBenchmark({
     ...under("Instance:", {
       instance: inputsOption(
         "instance",
-        "a kplib file, or uncorrelated, weakly-correlated, strongly-correlated (default: weakly-correlated)",
+        "a file of items, or uncorrelated, weakly-correlated, strongly-correlated (default: weakly-correlated)",
         INSTANCE_GENERATORS,
       ),
+      pick: counts("which instances of a file that has several (default: 1)", 1, 1e6),
     }),
     ...SEARCH_OPTIONS,
   },
@@ -65,17 +91,20 @@ export const knapsack = pointBenchmark({
   view: searchView<MetricsOf<typeof schema>>(
     "Knapsack",
     schema,
-    ({ items, optimum }) => `${formatCount(items)} items; optimum ${formatCount(optimum)}`,
+    ({ items, optimum }) => `${formatCount(items)} items; optimum ${formatProfit(optimum)}`,
     {
       title: "optimum",
-      cell: ({ metrics }) => formatCount(metrics.optimum),
+      cell: ({ metrics }) => formatProfit(metrics.optimum),
     },
   ),
-  inputSettings: ["instance"],
+  inputSettings: ["instance", "pick"],
   measurer: () => new SearchMeasurer(BRANCH_AND_BOUND),
 
   plan(values, machine) {
-    const axes = { instance: values.instance ?? ["weakly-correlated"], ...searchAxes(values, machine) };
+    const { instance = ["weakly-correlated"], pick } = values;
+    if (pick && instance.some((each) => parseGenerated(each, "--instance", INSTANCE_GENERATORS, 1)))
+      throw usageError("--pick is for files. A generator takes a seed, as in uncorrelated:seed=2.");
+    const axes = { instance, pick: pick ?? [undefined], ...searchAxes(values, machine) };
     const configs = crossProduct<KnapsackConfig>(axes).map((config) => ({
       ...config,
       instance: spelledOut(config.instance, "--instance", INSTANCE_GENERATORS, config.seed),

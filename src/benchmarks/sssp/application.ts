@@ -1,14 +1,15 @@
-import { usageError } from "../../base/errors.js";
 import { portable } from "../../engine/workers/portable.js";
-import { type Graph, graphDigest, nodeWithId } from "../../input/graph/graph.js";
-import { type GraphRequest, type LoadedGraph, loadGraph } from "../../input/graph/load.js";
+import { graphDigest, idOf, type LoadedGraph } from "../../input/graph/graph.js";
+import { type GraphRequest, loadGraph } from "../../input/graph/load.js";
+import { formatCount } from "../../results/tables/format.js";
 import { roomFor } from "../shared/capacity.js";
 import type { BaseConfig } from "../shared/options.js";
 import type { Application } from "../shared/search/measurer.js";
+import { type Source, showNode, sourceNode } from "./source.js";
 
-export interface SsspConfig extends BaseConfig, GraphRequest {
-  /** An id as in the file. Without one it is the first node. */
-  readonly source?: number;
+export interface SsspConfig extends BaseConfig, Omit<GraphRequest, "seed"> {
+  /** Without one it is the first node. */
+  readonly source?: Source;
   readonly keepStale: boolean;
 
   /** How many nodes a thread deletes before it expands them. */
@@ -28,14 +29,26 @@ interface Distances {
 
 const LOAD = portable(import.meta.url, loadGraph);
 
-/** Without a `source` it is the first node. */
-function sourceNode(graph: Graph, { source, graph: name }: SsspConfig): number {
-  const node = source === undefined ? 0 : nodeWithId(graph, source);
-  if (node >= 0) return node;
-  const { ids, nodeCount } = graph;
-  const known =
-    typeof ids === "number" ? `Its ids run from ${ids} to ${ids + nodeCount - 1}` : `Its first id is ${ids[0]}`;
-  throw usageError(`--source ${source} is not a node of ${name}. ${known}.`);
+/** The settings that decide which graph is loaded. */
+export const GRAPH_SETTINGS = [
+  "graph",
+  "undirected",
+  "weightScale",
+  "directed",
+  "format",
+  "columns",
+  "weights",
+] as const;
+
+function smallReachWarning({ graph, readAs }: Input, config: SsspConfig, source: number, reached: number): string[] {
+  if (2 * reached >= graph.nodeCount && (reached > 1 || graph.nodeCount === 1)) return [];
+  const remedies = [
+    config.source === "auto" ? "--source names another node" : "--source auto starts in the largest component",
+    ...(readAs && !config.undirected ? ["--undirected mirrors the arcs of a directed graph"] : []),
+  ];
+  return [
+    `node ${showNode(graph, source)} reaches only ${formatCount(reached)} of ${formatCount(graph.nodeCount)} nodes of ${config.graph}, so the figures say little. ${remedies.join(", and ")}.`,
+  ];
 }
 
 /** Takes 64-bit distances as pairs of words. All ones means unreached. */
@@ -75,7 +88,11 @@ function distancesIn(answer: Uint32Array): Distances {
 }
 
 export const SHORTEST_PATHS: Application<SsspConfig, Input> = {
-  requestOf: ({ graph, undirected, weightScale, memoryBytes }) => ({ graph, undirected, weightScale, memoryBytes }),
+  requestOf: (config) => [
+    ...GRAPH_SETTINGS.map((setting) => config[setting]),
+    config.memoryBytes,
+    config.weights?.startsWith("random") && config.seed,
+  ],
 
   async load(crew, config) {
     const start = performance.now();
@@ -87,7 +104,7 @@ export const SHORTEST_PATHS: Application<SsspConfig, Input> = {
   },
 
   problemOf({ graph }, config, answer) {
-    const source = sourceNode(graph, config);
+    const source = sourceNode(graph, config.source, config.graph);
     const shift = answer ? shiftFor(distancesIn(answer).maxDistance) : 0;
     return {
       tables: [graph.offsets, graph.arcs],
@@ -99,19 +116,35 @@ export const SHORTEST_PATHS: Application<SsspConfig, Input> = {
 
   capacityFor: ({ graph }) => roomFor(graph.arcs.length / 2),
 
-  explain({ graph: { ids } }, { entry, found, expected }) {
+  explain({ graph }, { entry, found, expected }) {
     const show = (distance: bigint): string => (distance === 2n ** 64n - 1n ? "none" : String(distance));
-    const id = typeof ids === "number" ? ids + entry : ids[entry];
-    return `node ${id} got the distance ${show(found)}, but sequential Dijkstra gives ${show(expected)}`;
+    return `node ${showNode(graph, entry)} got the distance ${show(found)}, but sequential Dijkstra gives ${show(expected)}`;
   },
 
-  describe({ graph, loadSeconds, warnings }, answer) {
+  smallerInput: "Try a smaller graph.",
+
+  describe(input, answer, config) {
+    const { graph, loadSeconds, warnings, readAs, weightScale } = input;
+    const source = sourceNode(graph, config.source, config.graph);
+    const isChosen = config.source === "auto" || (graph.names !== undefined && config.source === undefined);
     const distances = distancesIn(answer);
     const shift = shiftFor(distances.maxDistance);
     const coarse = `distances exceed 32 bits, so keys leave out their last ${shift}. That can add work, but changes no distance.`;
     return {
-      metrics: { ...distances, nodes: graph.nodeCount, arcs: graph.arcs.length / 2, loadSeconds },
-      warnings: [...warnings, ...(shift > 0 ? [coarse] : [])],
+      metrics: {
+        ...distances,
+        nodes: graph.nodeCount,
+        arcs: graph.arcs.length / 2,
+        loadSeconds,
+        ...(readAs && { readAs }),
+        ...(weightScale && { weightScale }),
+        ...(isChosen && { source: idOf(graph, source) }),
+      },
+      warnings: [
+        ...warnings,
+        ...smallReachWarning(input, config, source, distances.reached),
+        ...(shift > 0 ? [coarse] : []),
+      ],
     };
   },
 };

@@ -1,11 +1,15 @@
 import { crossProduct } from "../../base/combinations.js";
 import { usageError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { choices, counts, list, toggle, under } from "../../base/options.js";
-import { parseReal } from "../../base/quantities.js";
+import { choices, counts, list, single, toggle, under } from "../../base/options.js";
+import { parseChoice, parseReal } from "../../base/quantities.js";
 import { queueOptions } from "../../engine/sources/choices.js";
 import { parseGenerated } from "../../input/generator.js";
 import { GRAPH_GENERATORS } from "../../input/graph/generators.js";
+import { parseWeights } from "../../input/graph/new-weights.js";
+import { FORMAT_NAMES } from "../../input/graph/read.js";
+import { parseColumns } from "../../input/graph/table/columns.js";
+import { printable } from "../../input/quoting.js";
 import { formatCount } from "../../results/tables/format.js";
 import { pointBenchmark } from "../shared/execution.js";
 import { planPoints } from "../shared/plan.js";
@@ -13,7 +17,8 @@ import { SearchMeasurer } from "../shared/search/measurer.js";
 import { inputsOption, SEARCH_OPTIONS, searchAxes, spelledOut } from "../shared/search/plan.js";
 import { searchSchema, searchView } from "../shared/search/view.js";
 import type { MetricsOf, Shapes } from "../shared/view.js";
-import { SHORTEST_PATHS, type SsspConfig } from "./application.js";
+import { GRAPH_SETTINGS, SHORTEST_PATHS, type SsspConfig } from "./application.js";
+import { parseSource } from "./source.js";
 
 const schema = (shapes: Shapes) => {
   const { z, count } = shapes;
@@ -23,6 +28,8 @@ const schema = (shapes: Shapes) => {
     distanceSum: z.string(),
     nodes: count.optional(),
     arcs: count.optional(),
+    weightScale: z.number().optional(),
+    source: z.union([z.number(), z.string()]).optional(),
   });
 };
 
@@ -34,18 +41,31 @@ export const sssp = pointBenchmark({
     ...under("Graph:", {
       graph: inputsOption(
         "graph",
-        "a DIMACS, Matrix Market or edge list file, or grid, hyperbolic, erdos-renyi (default: a small grid)",
+        "a graph file in any usual format, or grid, hyperbolic, erdos-renyi (default: a small grid)",
         GRAPH_GENERATORS,
       ),
-      source: counts(
-        "the node to start from, as the file calls it (default: the lowest)",
-        0,
-        Number.MAX_SAFE_INTEGER,
+      source: list(
         "<id>",
+        "the node to start from, as the file calls it, or auto for one of the largest component (default: the first)",
+        parseSource,
+      ),
+      format: single(
+        "<name>",
+        `how to read the file, if its contents leave a doubt: ${FORMAT_NAMES.join(", ")}`,
+        (text, flag) => parseChoice(text, flag, FORMAT_NAMES),
+      ),
+      columns: single(
+        "<from,to,weight>",
+        "a table's columns, by name or by number from 1; the weight may be left out",
+        parseColumns,
       ),
       undirected: toggle("mirror every arc of the file"),
-      weightScale: list("<x>", "multiply the file's weights by this, and round them", (text, flag) =>
-        parseReal(text, flag, 1e-12, 1e12),
+      directed: toggle("mirror no arc, whatever the file says"),
+      weights: list("<kind>", "replace the weights: unit, or random:LOW..HIGH", parseWeights),
+      weightScale: list(
+        "<x>",
+        "multiply the file's weights by this, and round them (default: what keeps their decimals)",
+        (text, flag) => parseReal(text, flag, 1e-12, 1e12),
       ),
       keepStale: choices("[bool]", "stop the LSM and k-priority queues from dropping outdated elements", [
         "true",
@@ -67,24 +87,33 @@ export const sssp = pointBenchmark({
   view: searchView<MetricsOf<typeof schema>>(
     "Shortest paths",
     schema,
-    ({ nodes, arcs, reached, maxDistance, distanceSum }) =>
-      `${formatCount(nodes)} nodes, ${formatCount(arcs)} arcs; reached ${formatCount(reached)}, ` +
+    ({ nodes, arcs, reached, maxDistance, distanceSum, source }) =>
+      `${formatCount(nodes)} nodes, ${formatCount(arcs)} arcs; ` +
+      `${source === undefined ? "" : `from node ${printable(String(source))} `}reached ${formatCount(reached)}, ` +
       `farthest ${formatCount(maxDistance)}, sum of distances ${distanceSum}`,
     { title: "reached", cell: ({ metrics }) => formatCount(metrics.reached) },
   ),
-  inputSettings: ["graph", "undirected", "weightScale"],
+  inputSettings: GRAPH_SETTINGS,
   measurer: () => new SearchMeasurer(SHORTEST_PATHS),
 
   async plan(values, machine) {
-    const { graph = ["grid:n=250000"], undirected, weightScale } = values;
-    if ((weightScale || undirected) && graph.some((each) => parseGenerated(each, "--graph", GRAPH_GENERATORS, 1))) {
+    const { graph = ["grid:n=250000"], undirected, directed, format, columns, weights, weightScale } = values;
+    const isForFiles = weightScale || undirected || directed || format || columns;
+    if (isForFiles && graph.some((each) => parseGenerated(each, "--graph", GRAPH_GENERATORS, 1))) {
       throw usageError(
-        "--undirected and --weight-scale are for files. Generated graphs are undirected and have whole weights.",
+        "--format, --columns, --directed, --undirected and --weight-scale are for files. Generated graphs are undirected and have whole weights.",
       );
     }
+    if (directed && undirected) throw usageError("--directed and --undirected contradict each other. Give one.");
+    if (weights && weightScale)
+      throw usageError("--weights replaces the weights that --weight-scale would scale. Give one.");
     const configs = crossProduct<SsspConfig>({
       graph,
+      format: [format],
+      columns: [columns],
       undirected: [undirected],
+      directed: [directed],
+      weights: weights ?? [undefined],
       weightScale: weightScale ?? [undefined],
       source: values.source ?? [undefined],
       batch: values.batch ?? [1],

@@ -1,5 +1,6 @@
 import { sharedWords } from "../tables.js";
 import type { Graph } from "./graph.js";
+import { mix } from "./mix.js";
 
 const PAGE_WORDS = 3 * 2 ** 18;
 
@@ -24,18 +25,53 @@ export class ArcList {
     this.count++;
   }
 
+  prepend(source: number, target: number, weight: number): void {
+    this.pages.unshift(Uint32Array.of(source, target, weight));
+    this.count++;
+  }
+
   /** Replaces both ends of every arc. */
-  renumber(numberOf: (node: number) => number): void {
+  renumber(sourceOf: (node: number) => number, targetOf = sourceOf): void {
     for (const page of this.filledPages()) {
       for (let at = 0; at < page.length; at += 3) {
-        page[at] = numberOf(page[at] as number);
-        page[at + 1] = numberOf(page[at + 1] as number);
+        page[at] = sourceOf(page[at] as number);
+        page[at + 1] = targetOf(page[at + 1] as number);
       }
     }
   }
 
+  /** Replaces every weight, in the order of the arcs. */
+  reweigh(weightOf: (weight: number, arc: number) => number): void {
+    let arc = 0;
+    for (const page of this.filledPages())
+      for (let at = 2; at < page.length; at += 3) page[at] = weightOf(page[at] as number, arc++);
+  }
+
+  /** Visits the arcs that there are now. */
+  forEach(visit: (source: number, target: number, weight: number, arc: number) => void): void {
+    let arc = 0;
+    for (const page of this.filledPages()) {
+      for (let at = 0; at < page.length; at += 3)
+        visit(page[at] as number, page[at + 1] as number, page[at + 2] as number, arc++);
+    }
+  }
+
+  /** Whether each arc has its reverse, by two 32-bit sums of hashes, and how many are loops. */
+  symmetry(): { isSymmetric: boolean; loops: number } {
+    const sums = new Int32Array(2);
+    let loops = 0;
+    this.forEach((source, target, weight) => {
+      if (source === target) loops++;
+      for (let salt = 0; salt < 2; salt++) {
+        const start = mix(weight, salt + 1);
+        (sums[salt] as number) += mix(mix(start, source), target) - mix(mix(start, target), source);
+      }
+    });
+    return { isSymmetric: sums.every((sum) => sum === 0), loops };
+  }
+
   /** A counting sort by source. The ends lie from `first` on. With `mirrored`, each arc also runs back. */
-  toGraph(nodeCount: number, first: number, mirrored: boolean): Omit<Graph, "ids"> {
+  toGraph(nodeCount: number, first: number, mirrored: boolean): Omit<Graph, "ids" | "names"> {
     // One place further on than usual, so that filling a node's arcs leaves the next node's offset.
     const offsets = sharedWords(nodeCount + 2);
     const arcs = sharedWords(2 * this.count * (mirrored ? 2 : 1));

@@ -1,29 +1,44 @@
 import type { Scanner } from "../scanner.js";
 import { ArcList } from "./arc-list.js";
-import type { Graph, GraphBudget } from "./graph.js";
+import { Direction } from "./direction.js";
+import { FileWeights } from "./file-weights.js";
+import type { Graph, GraphBudget, LoadedGraph } from "./graph.js";
 import { NodeIds } from "./node-ids.js";
-
-const LARGEST_WEIGHT = 2 ** 32 - 1;
+import { MOST_NAMES, NodeNames } from "./node-names.js";
+import type { ReadOptions } from "./read-options.js";
+import { Sides } from "./sides.js";
 
 /** How many arcs come between two looks at the budget. */
 const BUDGET_MASK = 2 ** 16 - 1;
 
-export interface ReadOptions {
-  readonly budget: GraphBudget;
-  readonly undirected: boolean;
+/** Counts that are checked once the file has been read. */
+export interface Expected {
+  readonly nodes?: number;
 
-  /** Weights are multiplied by this and rounded. Without it they must be whole. */
-  readonly weightScale?: number;
+  /** Edges that are listed both ways may count once. */
+  readonly edges?: number;
+  readonly line: number;
+  readonly wayOut?: string;
 }
 
 /** A graph as it is being read. It checks what all formats have in common. */
 export class FileGraph {
-  readonly warnings: string[] = [];
-  private readonly arcs = new ArcList();
-  private isMirrored: boolean;
+  readonly arcs = new ArcList();
+  readonly direction: Direction;
+
+  /** Only for a bipartite file whose two columns each count their own nodes. */
+  sides: Sides | undefined;
 
   /** Only for a file without a header. */
-  private ids: NodeIds | undefined;
+  ids: NodeIds | undefined;
+
+  /** Where a declared graph's ids start if neither 0 nor the node count is among them. */
+  usualFirstId = 1;
+
+  private readonly warnings: string[] = [];
+  private readonly weights: FileWeights;
+  private readonly names = new NodeNames();
+  private expected: Expected | undefined;
   private declaredNodes = -1;
   private declaredArcs = -1;
 
@@ -33,34 +48,49 @@ export class FileGraph {
 
   constructor(
     private readonly scanner: Scanner,
-    private readonly options: ReadOptions,
+    private readonly budget: GraphBudget,
+    options: ReadOptions,
   ) {
-    this.isMirrored = options.undirected;
+    this.direction = new Direction(options);
+    this.weights = new FileWeights(scanner, options);
+    if (options.format === "bipartite") this.separateSides();
   }
 
   get isDeclared(): boolean {
     return this.declaredNodes >= 0;
   }
 
-  /** `isSymmetric` says that the file lists each edge once. */
-  declare(nodes: number, arcs: number, isSymmetric = false): void {
+  warn(warning: string): void {
+    this.warnings.push(`${this.scanner.name}: ${warning}`);
+  }
+
+  /** Fixes the range of the ids and, unless it is undefined, the number of arcs to come. */
+  declare(nodes: number, arcs: number | undefined, line = this.scanner.line): void {
     const { scanner } = this;
-    if (this.isDeclared || this.arcs.count > 0) throw scanner.error("a header must come once, before the arcs");
-    if (nodes === 0) throw scanner.error("the header declares no nodes");
-    this.isMirrored ||= isSymmetric;
-    this.requireRoom(nodes, arcs, "the header declares too much: ");
+    if (this.isDeclared || this.arcs.count > 0) throw scanner.error("a header must come once, before the arcs", line);
+    if (nodes === 0) throw scanner.error("the header declares no nodes", line);
+    if (this.sides) throw scanner.error("this header numbers all nodes together. Leave out --format bipartite.", line);
+    this.requireRoom(nodes, arcs ?? 0, "the header declares too much: ", line);
     this.declaredNodes = nodes;
-    this.declaredArcs = arcs;
+    this.declaredArcs = arcs ?? -1;
+  }
+
+  expect(expected: Expected): void {
+    this.requireRoom(expected.nodes ?? 0, expected.edges ?? 0, "the header declares too much: ", expected.line);
+    this.expected = expected;
+  }
+
+  separateSides(sizes?: readonly [number, number]): void {
+    this.sides = new Sides(this.scanner, sizes);
+    this.direction.claim = "triangle";
   }
 
   add(source: number, target: number, weight: number): void {
-    const { arcs, declaredNodes } = this;
-    const scaled = this.options.weightScale === undefined ? weight : Math.round(weight * this.options.weightScale);
-    if (scaled >>> 0 !== scaled || weight < 0) throw this.weightError(weight, scaled);
+    const { arcs, declaredNodes, weights } = this;
+    const stored = weight >>> 0 === weight && weights.isPlain ? weight : weights.convert(weight);
+    if ((arcs.count & BUDGET_MASK) === 0) this.requireRoom(Math.max(0, declaredNodes), arcs.count);
     if (declaredNodes < 0) {
-      this.ids ??= new NodeIds();
-      if ((arcs.count & BUDGET_MASK) === 0) this.requireRoom(0, arcs.count, "");
-      arcs.add(this.ids.encode(this.checkedId(source)), this.ids.encode(this.checkedId(target)), scaled);
+      this.addUndeclared(this.checkedId(source), this.checkedId(target), stored);
       return;
     }
     if (arcs.count === this.declaredArcs) {
@@ -68,35 +98,105 @@ export class FileGraph {
     }
     if (!(source > 0 && source < declaredNodes && (source | 0) === source)) this.checkEnd(source, "starts");
     if (!(target > 0 && target < declaredNodes && (target | 0) === target)) this.checkEnd(target, "ends");
-    arcs.add(source, target, scaled);
+    arcs.add(source, target, stored);
   }
 
-  finish(): Graph {
-    const { arcs, scanner } = this;
-    if (this.ids) {
-      const ids = this.ids.finish(arcs);
-      this.requireRoom(ids.length, arcs.count, "");
-      return { ...arcs.toGraph(ids.length, 0, this.isMirrored), ids };
-    }
-    if (!this.isDeclared)
-      throw scanner.fileError("the file has no arcs. It should be DIMACS, Matrix Market or an edge list.");
+  /** Puts an arc of weight 1 before all others, in a file without a header. */
+  addFirst(source: number, target: number): void {
+    this.ids ??= new NodeIds();
+    const weight = this.weights.isPlain ? 1 : this.weights.convert(1);
+    this.arcs.prepend(this.ids.encode(this.checkedId(source)), this.ids.encode(this.checkedId(target)), weight);
+  }
+
+  /** The id to `add` for a named node. */
+  named(name: string): number {
+    const before = this.names.bytes;
+    const node = this.names.numberOf(name);
+    if (node < 0) throw this.scanner.error(`more than ${MOST_NAMES} nodes have names. Number them instead.`);
+    if (this.names.bytes > before) this.requireRoom(node + 1, this.arcs.count);
+    return node;
+  }
+
+  /** `reading` names the format, and says what else the reader has decided. */
+  finish(reading: readonly string[]): LoadedGraph {
+    const { arcs, scanner, weights, sides } = this;
     if (arcs.count < this.declaredArcs) {
       throw scanner.error(
         `the file ends after ${arcs.count} arcs, but the header declares ${this.declaredArcs}. Is it truncated?`,
       );
     }
-    const first = this.lineOfZero > 0 ? 0 : 1;
-    return { ...arcs.toGraph(this.declaredNodes, first, this.isMirrored), ids: first };
+    const loss = weights.finish(arcs);
+    if (loss) this.warn(loss);
+    if (sides) this.ids = sides.join(arcs);
+    this.checkEdgeCount();
+    const { nodeCount, first, ...naming } = this.numberNodes();
+    const { mirrored, description } = this.direction.settle(arcs);
+    const objection = this.budget.objection(nodeCount, mirrored ? 2 * arcs.count : arcs.count);
+    if (objection) throw scanner.error(objection);
+    return {
+      graph: { ...arcs.toGraph(nodeCount, first, mirrored), ...naming },
+      warnings: this.warnings,
+      readAs: [...reading, sides?.description, description, weights.description].filter(Boolean).join("; "),
+      weightScale: weights.chosenScale,
+    };
   }
 
-  private requireRoom(nodes: number, arcs: number, prefix: string): void {
-    const objection = this.options.budget.objection(nodes, this.isMirrored ? 2 * arcs : arcs);
-    if (objection) throw this.scanner.error(prefix + objection);
+  private addUndeclared(source: number, target: number, weight: number): void {
+    if (this.sides) {
+      this.sides.note(source, target);
+      this.arcs.add(source, target, weight);
+    } else {
+      this.ids ??= new NodeIds();
+      this.arcs.add(this.ids.encode(source), this.ids.encode(target), weight);
+    }
+  }
+
+  private checkEdgeCount(): void {
+    const { count } = this.arcs;
+    const { edges = count } = this.expected ?? {};
+    if (edges === count) return;
+    const { isSymmetric, loops } = this.arcs.symmetry();
+    const isPaired = isSymmetric || this.direction.claim === "adjacency";
+    if (isPaired && (2 * edges === count || 2 * edges === count + loops)) return;
+    throw this.miscount(`${edges} edges`, `lists ${count}${count < edges ? ". Is it truncated?" : "."}`);
+  }
+
+  private miscount(declared: string, found: string): Error {
+    const { line, wayOut = "" } = this.expected as Expected;
+    return this.scanner.error(`the header declares ${declared}, but the file ${found} ${wayOut}`.trim(), line);
+  }
+
+  /** Leaves the ends of the arcs as consecutive numbers from `first`. */
+  private numberNodes(): Pick<Graph, "nodeCount" | "ids" | "names"> & { first: number } {
+    const { ids, names, arcs } = this;
+    if (this.isDeclared) {
+      const first = this.lineOfZero > 0 ? 0 : this.lineOfLast > 0 ? 1 : this.usualFirstId;
+      return { nodeCount: this.declaredNodes, first, ids: first };
+    }
+    if (!ids || arcs.count === 0) throw this.scanner.fileError("no edge follows the header. Is the file truncated?");
+    const { count, range } = ids;
+    const { nodes = count } = this.expected ?? {};
+    if (count > nodes) throw this.miscount(`${nodes} nodes`, `has ${count}.`);
+    if (count < nodes) {
+      const first = range?.[0] === 0 ? 0 : 1;
+      if (range && range[1] < first + nodes && names.bytes === 0) return { nodeCount: nodes, first, ids: first };
+      this.warn(`${nodes - count} of the ${nodes} nodes that the header declares have no edge, and are left out`);
+    }
+    if (names.bytes > 0) return { nodeCount: count, first: 0, ids: 0, names: [...names.numbers.keys()] };
+    this.requireRoom(count, arcs.count);
+    return { nodeCount: count, first: 0, ids: ids.finish(arcs) };
+  }
+
+  private requireRoom(nodes: number, arcs: number, prefix = "", line = this.scanner.line): void {
+    const objection = this.budget.objection(nodes, this.direction.isMirrored ? 2 * arcs : arcs, this.names.bytes);
+    if (objection) throw this.scanner.error(prefix + objection, line);
   }
 
   private checkedId(id: number): number {
     if (Number.isSafeInteger(id) && id >= 0) return id;
-    throw this.scanner.error(`node ids are whole numbers from 0 to 2^53 − 1, and ${id} is not`);
+    throw this.scanner.error(
+      `node ids are whole numbers from 0 to 2^53 − 1, and ${id} is not. --format named takes any text.`,
+    );
   }
 
   private checkEnd(id: number, verb: string): void {
@@ -109,16 +209,5 @@ export class FileGraph {
       const other = id === 0 ? `${this.lineOfLast} has node ${declaredNodes}` : `${this.lineOfZero} has node 0`;
       throw scanner.error(`${problem}, and line ${other}`);
     }
-  }
-
-  private weightError(weight: number, scaled: number): Error {
-    const { scanner } = this;
-    if (weight < 0) return scanner.error(`the weight ${weight} is negative, which Dijkstra's algorithm cannot handle`);
-    if (scaled > LARGEST_WEIGHT) {
-      return scanner.error(
-        `the weight ${scaled} is above 2^32 − 1. A smaller --weight-scale multiplies all weights down.`,
-      );
-    }
-    return scanner.error(`the weight ${weight} is not a whole number. --weight-scale 1000 keeps three decimals.`);
   }
 }

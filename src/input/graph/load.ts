@@ -2,32 +2,31 @@ import { usageError } from "../../base/errors.js";
 import { generatorFor } from "../../base/seeds.js";
 import { parseGenerated } from "../generator.js";
 import { GRAPH_GENERATORS, generateGraph } from "./generators.js";
-import { type Graph, GraphBudget } from "./graph.js";
+import { GraphBudget, type LoadedGraph } from "./graph.js";
+import { replaceWeights } from "./new-weights.js";
 import { readGraph } from "./read.js";
+import type { ReadOptions } from "./read-options.js";
 
 /** The part of a point's configuration that says which graph it runs on. */
-export interface GraphRequest {
+export interface GraphRequest extends ReadOptions {
   /** A generator with its settings, or a path. */
   readonly graph: string;
-  readonly undirected?: boolean;
-  readonly weightScale?: number;
   readonly memoryBytes: number;
+
+  /** Of random weights. */
+  readonly seed?: number;
 }
 
-export interface LoadedGraph {
-  readonly graph: Graph;
-  readonly warnings: readonly string[];
+export async function loadGraph(request: GraphRequest): Promise<LoadedGraph> {
+  const budget = new GraphBudget(request.memoryBytes);
+  const loaded = generate(request.graph, budget) ?? (await readGraph(request.graph, budget, request));
+  if (request.weights !== undefined) replaceWeights(loaded.graph, request.weights, request.seed ?? 1);
+  return loaded;
 }
 
-export async function loadGraph({
-  graph,
-  undirected = false,
-  weightScale,
-  memoryBytes,
-}: GraphRequest): Promise<LoadedGraph> {
-  const budget = new GraphBudget(memoryBytes);
-  const generated = parseGenerated(graph, "--graph", GRAPH_GENERATORS, 1);
-  if (!generated) return readGraph(graph, { budget, undirected, weightScale });
+function generate(text: string, budget: GraphBudget): LoadedGraph | undefined {
+  const generated = parseGenerated(text, "--graph", GRAPH_GENERATORS, 1);
+  if (!generated) return undefined;
   const { generator, settings, spec } = generated;
   const objection = budget.objection(settings.n as number, generator.expectedArcs(settings));
   if (objection) throw usageError(`--graph ${spec}: ${objection}`);

@@ -31,6 +31,19 @@ export class NodeIds {
     return codes.get(id) as number;
   }
 
+  /** The lowest and the highest id, if the stand-ins are the ids themselves. */
+  get range(): [lowest: number, highest: number] | undefined {
+    if (this.large.length > 0) return undefined;
+    let lowest = 0;
+    while (lowest < this.largestSmall && !((this.seen[lowest >>> 5] as number) & (1 << lowest))) lowest++;
+    return [lowest, this.largestSmall];
+  }
+
+  get count(): number {
+    const words = this.seen.subarray(0, (this.largestSmall >>> 5) + 1);
+    return words.reduce((sum, word) => sum + bitCount(word), this.large.length);
+  }
+
   /** Replaces the stand-ins with numbers from 0, and returns the id of each. */
   finish(arcs: ArcList): Float64Array {
     const { seen } = this;

@@ -1,61 +1,72 @@
-import type { Scanner } from "../scanner.js";
-import { scanText } from "../text.js";
-import { delimiterOf, fieldsOf } from "./columns.js";
-import { dimacs } from "./dimacs.js";
-import { edgeList, namedEdgeList } from "./edge-list.js";
-import { FileGraph, type ReadOptions } from "./file-graph.js";
-import type { Format } from "./format.js";
-import type { Graph } from "./graph.js";
-import { matrixMarket } from "./matrix-market.js";
+import { sampleOf } from "../sample.js";
+import { scanLines, withText } from "../text.js";
+import { FileGraph } from "./file-graph.js";
+import { refuseForeign } from "./foreign.js";
+import type { Format, GraphFile } from "./format.js";
+import { counted } from "./formats/counted.js";
+import { dimacs } from "./formats/dimacs.js";
+import { edgeList, namedEdgeList } from "./formats/edge-list.js";
+import { konect } from "./formats/konect.js";
+import { ligra } from "./formats/ligra.js";
+import { matrixMarket } from "./formats/matrix-market.js";
+import { metis } from "./formats/metis.js";
+import { networkx } from "./formats/networkx.js";
+import { pace } from "./formats/pace.js";
+import { pajek } from "./formats/pajek.js";
+import { sedgewick } from "./formats/sedgewick.js";
+import { steinlib } from "./formats/steinlib.js";
+import type { GraphBudget, LoadedGraph } from "./graph.js";
+import type { ReadOptions } from "./read-options.js";
 
-/** Lines of text that may stand above the data: a title or two, and the column names. */
-const MOST_HEADINGS = 3;
+/** The first that recognizes a file reads it. */
+const FORMATS: readonly Format[] = [
+  konect,
+  ligra,
+  pajek,
+  steinlib,
+  networkx,
+  pace,
+  dimacs,
+  metis,
+  matrixMarket,
+  sedgewick,
+  counted,
+  edgeList,
+  namedEdgeList,
+];
 
-const DIMACS_COMMENT = /^\s*c($|[^a-z\d_,;|])/i;
+/** With `bipartite`, the contents still tell the format. */
+export const FORMAT_NAMES = [...FORMATS.map(({ name }) => name), "bipartite"].sort();
 
-/** The first that recognizes a line reads the file. */
-const FORMATS: readonly Format[] = [matrixMarket, namedEdgeList, dimacs, edgeList];
-
-/** Streams a graph file. Its contents tell the format, whatever its name. */
-export async function readGraph(path: string, options: ReadOptions): Promise<{ graph: Graph; warnings: string[] }> {
-  let reader: GraphReader | undefined;
-  const scanner = await scanText(path, (lines) => {
-    reader ??= new GraphReader(lines, options);
-    while (lines.nextLine()) reader.readLine();
-  });
-  const { graph } = reader ?? new GraphReader(scanner, options);
-  return { graph: graph.finish(), warnings: graph.warnings };
+function formatOf(file: GraphFile): Format {
+  const { sample, scanner, options } = file;
+  if (sample.lines.length === 0 && sample.isWhole)
+    throw scanner.fileError("the file is empty, but for any comments. Is it truncated?");
+  refuseForeign(file);
+  const format =
+    FORMATS.find(({ name }) => name === options.format) ?? FORMATS.find((each) => each.recognizes(file)) ?? edgeList;
+  if (options.columns !== undefined && !format.takesColumns) {
+    throw scanner.fileError(
+      `the format ${format.name} has fixed columns. Leave out --columns, or add --format edges to read it as a table.`,
+    );
+  }
+  return format;
 }
 
-class GraphReader {
-  readonly graph: FileGraph;
-  readLine: () => void = () => this.detectFormat();
-  private readonly headings: string[] = [];
-
-  constructor(
-    private readonly scanner: Scanner,
-    options: ReadOptions,
-  ) {
-    this.graph = new FileGraph(scanner, options);
-  }
-
-  private detectFormat(): void {
-    const { scanner, graph, headings } = this;
-    scanner.rewind();
-    const isComment = scanner.skipComment();
-    scanner.rewind();
-    const line = scanner.rest();
-    const opening = { line, isComment: isComment || DIMACS_COMMENT.test(line), headings, scanner, graph };
-    for (const format of FORMATS) {
-      const reader = format(opening);
-      if (!reader) continue;
-      this.readLine = reader.readLine;
-      if (!reader.readsOpening) return;
-      scanner.rewind();
-      reader.readLine();
-      return;
-    }
-    if (!opening.isComment && fieldsOf(line, delimiterOf(line)).length > 0 && headings.push(line) > MOST_HEADINGS)
-      throw scanner.unexpected("an arc, with numbers as node ids");
-  }
+export function readGraph(path: string, budget: GraphBudget, options: ReadOptions): Promise<LoadedGraph> {
+  return withText(path, async (text) => {
+    const { scanner } = text;
+    const graph = new FileGraph(scanner, budget, options);
+    const file = { sample: await sampleOf(text), scanner, graph, options };
+    const reader = formatOf(file).open(file);
+    const { from, readLine } = reader;
+    await scanLines(text, () => {
+      while (scanner.nextLine()) {
+        if (scanner.line >= from) readLine();
+        else scanner.skipRest();
+      }
+    });
+    reader.finish?.();
+    return graph.finish(reader.reading);
+  });
 }

@@ -16,6 +16,18 @@ export interface Instance {
   readonly weights: Uint32Array;
 }
 
+export interface LoadedInstance extends Instance {
+  /** What fractional profits were multiplied by. */
+  readonly profitScale: number;
+  readonly warnings: readonly string[];
+
+  /** How a file was understood, in a line. */
+  readonly readAs?: string;
+
+  /** A file's optimum as written, the scaled profit of its solution, and whether its items needed no rounding. */
+  readonly stated?: { readonly optimum?: string; readonly solution?: number; readonly isExact: boolean };
+}
+
 /** Sums of profits and of weights must not exceed this. */
 export const LARGEST_SUM = 2 ** 32 - 1;
 

@@ -2,7 +2,7 @@ import { usageError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
 import { generatorFor } from "../../base/seeds.js";
 import { type Generator, parseGenerated } from "../generator.js";
-import { type Instance, instanceOf, LARGEST_SUM } from "./instance.js";
+import { instanceOf, LARGEST_SUM, type LoadedInstance } from "./instance.js";
 import { readInstance } from "./read.js";
 
 interface InstanceGenerator extends Generator {
@@ -27,10 +27,10 @@ export const INSTANCE_GENERATORS: Readonly<Record<string, InstanceGenerator>> = 
   "strongly-correlated": family(50, (weight, range) => weight + Math.floor(range / 10)),
 };
 
-/** Takes a generator with its settings, or a path. */
-export async function loadInstance(source: string): Promise<Instance> {
+/** Takes a generator with its settings, or a path. `pick` chooses among the instances of a file. */
+export async function loadInstance(source: string, pick?: number): Promise<LoadedInstance> {
   const generated = parseGenerated(source, "--instance", INSTANCE_GENERATORS, 1);
-  if (!generated) return readInstance(source);
+  if (!generated) return readInstance(source, pick);
   const { generator, settings, spec } = generated;
   const { n = 0, range = 0 } = settings;
   if (1.1 * n * range > LARGEST_SUM)
@@ -42,5 +42,6 @@ export async function loadInstance(source: string): Promise<Instance> {
     const weight = draw(1, range);
     return { weight, profit: generator.profitFor(weight, range, draw) };
   });
-  return instanceOf(items, Math.floor(items.reduce((sum, { weight }) => sum + weight, 0) / 2));
+  const capacity = Math.floor(items.reduce((sum, { weight }) => sum + weight, 0) / 2);
+  return { ...instanceOf(items, capacity), profitScale: 1, warnings: [] };
 }

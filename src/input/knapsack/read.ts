@@ -1,52 +1,87 @@
-import { LIMITS } from "../../base/limits.js";
-import type { Scanner } from "../scanner.js";
-import { scanText } from "../text.js";
-import { type Instance, type Item, instanceOf, LARGEST_SUM } from "./instance.js";
+import { usageError } from "../../base/errors.js";
+import { DecimalScale, isWhole } from "../decimals.js";
+import { sampleOf } from "../sample.js";
+import { scanLines, withText } from "../text.js";
+import { instanceOf, LARGEST_SUM, type LoadedInstance } from "./instance.js";
+import { itemList } from "./item-list.js";
+import { type InstanceFormat, Listing } from "./listing.js";
+import { pisinger } from "./pisinger.js";
 
-/** Reads kplib's format: the item count, the capacity, and then a line "profit weight" per item. */
-export async function readInstance(path: string): Promise<Instance> {
-  const header: number[] = [];
-  const items: Item[] = [];
-  let profits = 0;
-  let weights = 0;
+/** The first that recognizes a file reads it. */
+const FORMATS: readonly InstanceFormat[] = [pisinger, itemList];
 
-  const readHeader = (scanner: Scanner): void => {
-    // Some collections put both numbers on one line.
-    do header.push(wholeNumber(scanner, header.length === 0 ? "the number of items" : "the capacity"));
-    while (header.length < 2 && !scanner.skipComment());
-    if (!scanner.skipComment()) throw scanner.unexpected("the capacity alone");
-    if ((header[0] as number) > LIMITS.items)
-      throw scanner.error(`the file declares more items than the limit of ${LIMITS.items}`);
-  };
-
-  const readItem = (scanner: Scanner): void => {
-    const expected = '"<profit> <weight>", in whole numbers from 0 up';
-    const item = { profit: wholeNumber(scanner, expected), weight: wholeNumber(scanner, expected) };
-    if (!scanner.skipComment()) throw scanner.unexpected(expected);
-    if (items.push(item) > (header[0] as number))
-      throw scanner.error(`one item more than the ${header[0]} that the file declares`);
-    profits += item.profit;
-    weights += item.weight;
-    if (Math.max(profits, weights) > LARGEST_SUM) {
-      throw scanner.error(
-        `the ${profits > LARGEST_SUM ? "profits" : "weights"} so far add up to more than the limit of 2^32 − 1`,
+export function readInstance(path: string, pick?: number): Promise<LoadedInstance> {
+  return withText(path, async (text) => {
+    const { scanner } = text;
+    const sample = await sampleOf(text);
+    const listing = new Listing(scanner);
+    const format = FORMATS.find((each) => each.recognizes(sample)) as InstanceFormat;
+    const reader = format.open({ sample, scanner, listing, pick });
+    await scanLines(text, () => {
+      while (scanner.nextLine()) if (!scanner.skipComment()) reader.readLine(scanner.rest());
+    });
+    const reading = reader.finish();
+    const { items, count = items.length, capacity } = listing;
+    if (items.length < count)
+      throw scanner.error(`the file ends after ${items.length} items, but declares ${count}. Is it truncated?`);
+    if (capacity === undefined)
+      throw scanner.fileError(
+        'the file should start with the number of items and the capacity, or have a line such as "capacity: 100"',
       );
-    }
-  };
-
-  const scanner = await scanText(path, (lines) => {
-    while (lines.nextLine()) if (!lines.skipComment()) (header.length < 2 ? readHeader : readItem)(lines);
+    return inWholeNumbers(listing, capacity, reading, scanner.name);
   });
-  const [count, capacity] = header;
-  if (count === undefined || capacity === undefined)
-    throw scanner.fileError("the file should start with the number of items and the capacity");
-  if (items.length < count)
-    throw scanner.error(`the file ends after ${items.length} items, but declares ${count}. Is it truncated?`);
-  return instanceOf(items, capacity);
 }
 
-function wholeNumber(scanner: Scanner, expected: string): number {
-  const value = scanner.number();
-  if (!Number.isInteger(value) || value < 0) throw scanner.unexpected(expected);
-  return value;
+/** Rounding each value up must still leave the sum within the limit. */
+function scaleFor(values: readonly number[], sum: number): { scale: number; isExact: boolean } {
+  const decimals = new DecimalScale();
+  for (const value of values) decimals.include(value);
+  const scale = decimals.fitting(sum, LARGEST_SUM - values.length);
+  return { scale, isExact: scale === decimals.exact };
+}
+
+/** Weights that must be rounded go up and the capacity down, so that whatever fits then also fits the file's. */
+function inWholeNumbers(listing: Listing, capacity: number, reading: string, name: string): LoadedInstance {
+  const { items, solution, warnings } = listing;
+  const profits = scaleFor(
+    items.map(({ profit }) => profit),
+    listing.profits,
+  );
+  const weights = scaleFor(
+    items.map(({ weight }) => weight),
+    listing.weights,
+  );
+  const scaled = (value: number, round: (value: number) => number): number =>
+    (isWhole(value * weights.scale) ? Math.round : round)(value * weights.scale);
+  const whole = items.map(({ profit, weight }) => ({
+    profit: Math.round(profit * profits.scale),
+    weight: scaled(weight, Math.ceil),
+  }));
+  const taken = whole.filter((_, at) => solution[at] === 1);
+  const total = (key: "profit" | "weight", of: typeof whole): number => of.reduce((sum, item) => sum + item[key], 0);
+  if (Math.max(total("profit", whole), total("weight", whole)) > LARGEST_SUM)
+    throw usageError(`${name}: once rounded, the items add up to more than 2^32 − 1. Write them in a larger unit.`);
+  const room = scaled(capacity, Math.floor);
+  const isExact = profits.isExact && weights.isExact;
+  if (!isExact)
+    warnings.push(
+      `${name} has more digits than 32-bit sums hold. They were rounded, so the optimum may be off slightly.`,
+    );
+  const fits = total("weight", taken) <= room;
+  if (!fits && isExact) warnings.push(`${name}: its solution does not fit in the knapsack, and was ignored`);
+  const scales =
+    profits.scale * weights.scale > 1
+      ? `; profits × ${profits.scale} and weights × ${weights.scale} in the search`
+      : "";
+  return {
+    ...instanceOf(whole, room),
+    profitScale: profits.scale,
+    warnings,
+    readAs: reading + scales,
+    stated: {
+      optimum: listing.optimum,
+      solution: solution.length > 0 && fits ? total("profit", taken) : undefined,
+      isExact,
+    },
+  };
 }

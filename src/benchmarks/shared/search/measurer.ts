@@ -2,6 +2,7 @@
 
 import { Failure } from "../../../base/errors.js";
 import { createGauge } from "../../../base/gauge.js";
+import { LIMITS } from "../../../base/limits.js";
 import { jointConditions } from "../../../base/machine/seat.js";
 import { builtInModule } from "../../../engine/sources/built-in.js";
 import { translated } from "../../../engine/sources/native.js";
@@ -36,7 +37,13 @@ export interface Application<Config, Input extends { readonly digest: string }> 
   problemOf(input: Input, config: Config, answer?: Uint32Array): Problem;
   capacityFor(input: Input): number;
   explain(input: Input, mismatch: Mismatch): string;
-  describe(input: Input, answer: Uint32Array): { metrics: object; warnings: string[] };
+
+  /** What to try when even the sequential search outgrows its memory. */
+  readonly smallerInput: string;
+
+  /** Throws if the sequential answer contradicts what the input says of itself. */
+  check?(input: Input, answer: Uint32Array): void;
+  describe(input: Input, answer: Uint32Array, config: Config): { metrics: object; warnings: string[] };
 }
 
 interface SearchSample extends Work, Sample {
@@ -44,13 +51,11 @@ interface SearchSample extends Work, Sample {
   readonly answer: Uint32Array;
 }
 
-async function explainingLimits<Value>(subject: string, work: Promise<Value>): Promise<Value> {
+async function explainingLimits<Value>(subject: string, work: Promise<Value>, advice = OUT_OF_MEMORY): Promise<Value> {
   try {
     return await work;
   } catch (error) {
-    throw error instanceof Failure && error.kind === "limit"
-      ? new Failure("limit", `${subject} ${OUT_OF_MEMORY}`)
-      : error;
+    throw error instanceof Failure && error.kind === "limit" ? new Failure("limit", `${subject} ${advice}`) : error;
   }
 }
 
@@ -92,7 +97,8 @@ export class SearchMeasurer<Config extends BaseConfig, Input extends { readonly 
   }
 
   async prepare(repetition: Repetition<Config>): Promise<void> {
-    await this.baselinesOf(repetition);
+    const [{ answer }] = await this.baselinesOf(repetition);
+    this.application.check?.(this.inputFor(repetition.point.config), answer);
   }
 
   async measure(repetition: Repetition<Config>): Promise<SearchSample> {
@@ -127,7 +133,7 @@ export class SearchMeasurer<Config extends BaseConfig, Input extends { readonly 
     samples: readonly SearchSample[],
   ): { metrics: SearchMetrics; warnings: string[] } {
     const { sequential, answer, conditions } = samples[0] as SearchSample;
-    const { metrics, warnings } = this.application.describe(this.inputFor(config), answer);
+    const { metrics, warnings } = this.application.describe(this.inputFor(config), answer, config);
     const over = (of: (sample: SearchSample) => number) => summarize(samples.map(of));
     const timing = (of: (sample: SearchSample) => number) => (conditions ? over(of) : null);
     const processedNodes = Math.round(over(({ processed }) => processed).mean);
@@ -165,6 +171,7 @@ export class SearchMeasurer<Config extends BaseConfig, Input extends { readonly 
     const { config } = point;
     const culprit = "the sequential search";
     const problem = this.application.problemOf(this.inputFor(config), config);
+    const moreMemory = config.memoryBytes < LIMITS.memoryBytes.max ? "--memory goes up to 4GiB. " : "";
     const once = (maker: Maker, timing?: unknown): Promise<Baseline> => {
       const key = JSON.stringify([this.keyOf(config), problem.solve, timeoutSeconds, config.memoryBytes, timing]);
       const solve = (): Promise<Baseline> =>
@@ -177,6 +184,7 @@ export class SearchMeasurer<Config extends BaseConfig, Input extends { readonly 
             { problem, config, keepsAnswer: !timing },
             { culprit, gauge: createGauge() },
           ),
+          `outgrew its memory, before any queue ran. ${moreMemory}${this.application.smallerInput}`,
         );
       const baseline = this.baselines.get(key) ?? crew.within(timeoutSeconds, culprit, solve);
       this.baselines.set(key, baseline);

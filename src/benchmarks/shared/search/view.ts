@@ -19,6 +19,7 @@ export const searchSchema = ({ z, count, summary }: Shapes) =>
     sequentialNodes: count.optional(),
     extraNodes: z.number().optional(),
     discardedNodes: count.optional(),
+    readAs: z.string().optional(),
   });
 
 export type SearchMetrics = MetricsOf<typeof searchSchema>;
@@ -45,12 +46,15 @@ export function searchView<Metrics extends SearchMetrics>(
     schema,
     render(results) {
       const inputs = results.map((result) => ({ ...result, queue: null, threads: null }));
-      const answers = new Map(
-        inputs.toReversed().map((input) => [answerOf(input.metrics), describeSubject(input, inputs)]),
-      );
-      const lines = [...answers]
-        .reverse()
-        .map(([answer, input]) => (answers.size > 1 ? `${input}: ${answer}` : answer));
+      const linesOf = (textOf: (metrics: Metrics) => string | undefined): string[] => {
+        const texts = new Map(
+          inputs.toReversed().map((input) => [textOf(input.metrics), describeSubject(input, inputs)]),
+        );
+        return [...texts]
+          .reverse()
+          .flatMap(([text, input]) => (text ? (texts.size > 1 ? `${input}: ${text}` : text) : []));
+      };
+      const lines = [...linesOf(({ readAs }) => readAs && `read as ${readAs}`), ...linesOf(answerOf)];
       const columns: Column<Searched>[] = [
         ...TIME,
         { title: "sequential", cell: ({ metrics }) => formatFigure(metrics.sequentialSeconds?.mean) },

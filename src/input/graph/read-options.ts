@@ -1,0 +1,17 @@
+/** What a user may say about a graph file. */
+export interface ReadOptions {
+  readonly format?: string;
+
+  /** FROM,TO[,WEIGHT], by name or by number from 1. */
+  readonly columns?: string;
+
+  /** These two overrule the file. */
+  readonly undirected?: boolean;
+  readonly directed?: boolean;
+
+  /** Weights are multiplied by this and rounded. Without it a scale is chosen. */
+  readonly weightScale?: number;
+
+  /** What replaces the file's weights, which then need not be valid. */
+  readonly weights?: string;
+}

@@ -1,0 +1,77 @@
+import { LIMITS } from "../../base/limits.js";
+import type { Sample } from "../sample.js";
+import type { Scanner } from "../scanner.js";
+import { type Item, LARGEST_SUM } from "./instance.js";
+
+/** An instance as a file lists it. It checks what all formats have in common. */
+export class Listing {
+  readonly items: Item[] = [];
+  readonly warnings: string[] = [];
+  count: number | undefined;
+  capacity: number | undefined;
+
+  /** As written, since its digits say how exact it is. */
+  optimum: string | undefined;
+
+  /** For each item, 1 if the file's solution takes it. */
+  readonly solution: number[] = [];
+  profits = 0;
+  weights = 0;
+
+  constructor(private readonly scanner: Scanner) {}
+
+  get isFull(): boolean {
+    return this.items.length === this.count;
+  }
+
+  declare(count: number): void {
+    if (!Number.isInteger(count)) throw this.scanner.unexpected("the number of items");
+    if (count > LIMITS.items)
+      throw this.scanner.error(`the file declares more items than the limit of ${LIMITS.items}`);
+    this.count = count;
+  }
+
+  add(profit: number, weight: number): void {
+    const { scanner } = this;
+    if (this.isFull) throw scanner.error(`one item more than the ${this.count} that the file declares`);
+    if (this.items.push({ profit, weight }) > LIMITS.items)
+      throw scanner.error(`the file has more items than the limit of ${LIMITS.items}`);
+    this.profits += profit;
+    this.weights += weight;
+    if (Math.max(this.profits, this.weights) <= LARGEST_SUM) return;
+    const culprits = this.profits > LARGEST_SUM ? "profits" : "weights";
+    throw scanner.error(
+      `the ${culprits} so far add up to more than the limit of 2^32 − 1, as the search has 32-bit keys. Write them${culprits === "weights" ? " and the capacity" : ""} in a larger unit; fractions are fine.`,
+    );
+  }
+}
+
+export interface InstanceFile {
+  readonly sample: Sample;
+  readonly scanner: Scanner;
+  readonly listing: Listing;
+
+  /** Which of the file's instances is wanted, from 1. */
+  readonly pick: number | undefined;
+}
+
+export interface InstanceFormat {
+  recognizes(sample: Sample): boolean;
+
+  /** `readLine` gets each line that is not blank or a comment, and `finish` says how the file was read. */
+  open(file: InstanceFile): { readLine(text: string): void; finish(): string };
+}
+
+/** The fields of a line. Beside semicolons and tabs, a comma is a decimal one unless it could part thousands. */
+export function fieldsIn(text: string): string[] {
+  const bare = text.replace(/[#%](?![A-Z/0]+[!?]|N\/A).*/, "");
+  if (!/[;\t]|\d +\d/.test(bare))
+    return bare.match(/"[^"]*"|[^\s,|"]+/g)?.map((field) => field.replaceAll('"', "")) ?? [];
+  const fields = bare.match(/[^\s;|"]+/g) ?? [];
+  return fields.map((field) => (/^[1-9]\d{0,2},\d{3}$/.test(field) ? field : field.replace(/^(\d*),(\d+)$/, "$1.$2")));
+}
+
+/** NaN unless it is a plain number from 0 up. */
+export function amount(field: string | undefined): number {
+  return /^(\+?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|-0)$/i.test(field ?? "") ? Math.abs(Number(field)) : NaN;
+}
