@@ -50,15 +50,19 @@ function sampleFrom(name: string, head: Buffer, isAll: boolean): Sample {
   const end = 1 + Math.max(head.lastIndexOf("\n"), head.lastIndexOf("\r"));
   const scanner = new Scanner(name).feed(isAll ? Buffer.concat([head, Buffer.from("\n")]) : head.subarray(0, end));
   const [lines, statements, comments]: [Line[], Line[], Line[]] = [[], [], []];
+  let isInQuotes = false;
   while (statements.length < MOST_LINES && scanner.nextLine()) {
-    const isComment = scanner.skipComment();
+    const isComment = !isInQuotes && scanner.skipComment();
     scanner.rewind();
     const line = { text: scanner.rest(), number: scanner.line };
     if (isComment) {
       if (comments.length < MOST_LINES) comments.push({ ...line, text: line.text.replace(/^\s*[#%]+\s*/, "") });
-    } else if (/[^\s,;|"]/.test(line.text)) {
+    } else if (isInQuotes || /[^\s,;|"]/.test(line.text)) {
       if (lines.length < MOST_LINES) lines.push(line);
-      if (!DIMACS_COMMENT.test(line.text)) statements.push(line);
+      if (!isInQuotes && DIMACS_COMMENT.test(line.text)) continue;
+      statements.push(line);
+      // Within a quoted field of several lines, nothing is a comment.
+      if (line.text.split('"').length % 2 === 0) isInQuotes = !isInQuotes && /(^|[,;|\t])"/.test(line.text);
     }
   }
   return { name, lines, statements, comments, isWhole: isAll && lines.length < MOST_LINES };

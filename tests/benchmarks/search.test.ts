@@ -138,7 +138,13 @@ test.each([
   ["sssp --graph gird:n=100", 2, /Did you mean "grid"/],
   ["sssp --graph /no/such.gr", 2, /cannot read \/no\/such.gr/],
   ["sssp --graph grid --undirected", 2, /for files/],
-  ["knapsack --instance strongly-correlated:n=1000 --memory 16MiB", 3, /outgrew its memory/],
+  ["sssp --graph g.gr --directed --undirected", 2, /contradict/],
+  ["sssp --weights random:9..1", 2, /random:LOW..HIGH/],
+  [
+    "knapsack --instance strongly-correlated:n=1000 --memory 16MiB",
+    3,
+    /sequential search outgrew its memory.*fewer items/,
+  ],
   ["sssp --graph grid:n=1e4 --queue bounded-queue --capacity 2 --threads 1", 3, /capacity/],
 ])("%s says what is wrong", async (args, exitCode, message) => {
   const { code, stdout, stderr } = await pqbench(args);

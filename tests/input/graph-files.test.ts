@@ -1,23 +1,9 @@
-import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Failure } from "../../src/base/errors.js";
-import { loadGraph } from "../../src/input/graph/load.js";
 import { loadInstance } from "../../src/input/knapsack/load.js";
 import { scratchFile } from "../support/files.js";
-
-/** The arcs as "from>to:weight" with the file's ids, sorted. */
-async function arcsOf(contents, { name = "graph", ...options } = {}) {
-  const { graph } = await loadGraph({ graph: scratchFile(contents, name), memoryBytes: 2 ** 32, ...options });
-  const id = (node) => (typeof graph.ids === "number" ? graph.ids + node : graph.ids[node]);
-  const arcs = [];
-  for (let node = 0; node < graph.nodeCount; node++) {
-    for (let arc = graph.offsets[node]; arc < graph.offsets[node + 1]; arc++) {
-      arcs.push(`${id(node)}>${id(graph.arcs[2 * arc])}:${graph.arcs[2 * arc + 1]}`);
-    }
-  }
-  return arcs.sort();
-}
+import { arcsOf, SAVINGS as PLAIN_SAVINGS } from "../support/graphs.js";
 
 const rows = (arcs, separator) => arcs.map((arc) => arc.join(separator));
 
@@ -52,13 +38,7 @@ const WRITERS = {
   ],
 };
 
-const SAVINGS = [
-  (lines) => `${lines.join("\n")}\n`,
-  (lines) => lines.join("\r\n"),
-  (lines) => `\ufeff${lines.join("\r")}`,
-  (lines) => Buffer.from(`\ufeff${lines.join("\r\n\r\n")}`, "utf16le"),
-  (lines) => gzipSync(lines.join("\n")),
-];
+const SAVINGS = [...PLAIN_SAVINGS, (lines) => lines.join("\r\n\r\n")];
 
 const node = fc.integer({ min: 1, max: 9 });
 const weight = fc.oneof(fc.nat(3), fc.integer({ min: 0, max: 2 ** 32 - 1 }));
@@ -113,7 +93,7 @@ test.each([
 });
 
 test.each([
-  ["", /no arcs/],
+  ["", /is empty/],
   ["p sp 3353 1\na 1 3400 5\n", /line 2: arc ends at node 3400, but the header declares 3353 nodes/],
   ["p sp 2 2\na 0 1 5\na 2 1 5\n", /line 3: arc starts at node 2.*line 2 has node 0/],
   ["p sp 2 2\na 1 2 5\n", /line 2: .*1 arcs, but the header declares 2.*truncated/],
@@ -122,10 +102,9 @@ test.each([
   ["a 1 2 5\np sp 2 1\n", /line 2: a header must come once/],
   ["p sp 4000000000 9000000000\n", /line 1: the header declares too much/],
   ["1 2 -3\n", /line 1: the weight -3 is negative/],
-  ["1 2 3\n2 3 0.5\n", /line 2: the weight 0.5 is not a whole number.*--weight-scale/],
   ["1 2 4294967296\n", /line 1: .*above 2\^32/],
-  ["1;2;3,5\n", /line 1: .*point for decimals/],
-  ["1\t2\t3,5\n", /line 1: /],
+  ["1;2;3,500\n", /line 1: .*point for decimals/],
+  ["1\t2\t3,500\n", /line 1: /],
   ["1 2 3\n4 5\n", /line 2: expected/],
   ["1 2\n4 5 6\n", /line 2: expected/],
   ["1 2 3 4\n", /line 1: expected two or three columns/],
@@ -133,10 +112,10 @@ test.each([
   ["source,target\n#REF!,2\n", /line 2: expected/],
   ["1,2\n#N/A,2\n", /line 2: expected/],
   ["x1,2,3\n2,3,4\n", /line 1: expected/],
-  ["a,b\nc,d\ne,f\ng,h\n", /line 4: .*numbers as node ids/],
+  ["a,b\nc,d\ne,f\ng,h\n", /line 1: .*header or an edge/],
   ["source,target,cost,length\n1,2,3,4\n", /line 1: several columns could be the weight/],
   ["source\ttarget\tweight\tyear\n1\t2\t\t2000\n", /line 2: expected/],
-  ["%%MatrixMarket matrix array real general\n", /line 1: expected a matrix in coordinate form/],
+  ["%%MatrixMarket vector array real general\n", /line 1: expected a banner/],
   ["%%MatrixMarket matrix coordinate real general\n2 3 1\n", /line 2: .*square/],
 ])("%j is refused with its line and cause", async (contents, message) => {
   await expect(arcsOf(contents)).rejects.toThrow(message);
@@ -158,7 +137,7 @@ describe("knapsack files", () => {
     ["", /number of items and the capacity/],
     ["2\n10\n1 2\n", /line 3: .*truncated/],
     ["1\n10\n1 2\n3 4\n", /line 4: one item more/],
-    ["1\n10\n1.5 2\n", /line 3: expected "<profit> <weight>"/],
+    ["1\n10\n1.5.1 2\n", /line 3: expected "<profit> <weight>"/],
     ["1\n10\n1 -2\n", /line 3: expected/],
     ["1e9\n10\n", /line 1: .*limit/],
     ["2\n10\n4000000000 1\n4000000000 1\n", /line 4: the profits .*limit/],

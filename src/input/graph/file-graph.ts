@@ -111,7 +111,7 @@ export class FileGraph {
   /** The id to `add` for a named node. */
   named(name: string): number {
     const before = this.names.bytes;
-    const node = this.names.numberOf(name);
+    const node = this.names.numberOf(name.normalize());
     if (node < 0) throw this.scanner.error(`more than ${MOST_NAMES} nodes have names. Number them instead.`);
     if (this.names.bytes > before) this.requireRoom(node + 1, this.arcs.count);
     return node;

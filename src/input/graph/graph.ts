@@ -38,7 +38,7 @@ export function idOf({ ids, names }: Graph, node: number): number | string {
 /** The node with this id, or −1. */
 export function nodeWithId({ ids, names, nodeCount }: Graph, id: number | string): number {
   if (names) {
-    const node = names.indexOf(String(id));
+    const node = names.indexOf(String(id).normalize());
     return node >= 0 ? node : names.findIndex((name) => Number(name) === id);
   }
   if (typeof id === "string") return -1;

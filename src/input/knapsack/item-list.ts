@@ -12,8 +12,11 @@ interface Order {
 }
 
 function orderIn(line: string): Order | undefined {
-  const text = line.slice(0, 500);
-  const names = text.includes(",") || text.includes(";") ? text.replace(/[\s,;]+$/, "").split(/[,;]/) : fieldsIn(text);
+  const text = line
+    .slice(0, 500)
+    .replace(/[\s,;]+$/, "")
+    .trim();
+  const names = text.split(/[,;\t]/.test(text) ? /[,;]|\t+/ : /\s+/);
   const [profit = -1, weight = -1] = [/^\W*(profits?|values?|price|p|v)(\b|_)/i, /^\W*(weights?|size|w)(\b|_)/i].map(
     (pattern) => names.findIndex((name) => pattern.test(name)),
   );
@@ -57,10 +60,10 @@ export const itemList: InstanceFormat = {
 
     const takeText = (text: string): boolean => {
       if (takeLabelled(text, false)) return true;
-      if (listing.items.length > 0) return false;
+      if (isHeaded || listing.items.length > 0) return false;
       const named = orderIn(text);
       order = named ?? order;
-      isHeaded ||= named !== undefined;
+      isHeaded = named !== undefined;
       return named !== undefined || (listing.count === undefined && ++titles <= 3);
     };
 

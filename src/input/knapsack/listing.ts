@@ -62,13 +62,26 @@ export interface InstanceFormat {
   open(file: InstanceFile): { readLine(text: string): void; finish(): string };
 }
 
-/** The fields of a line. Beside semicolons and tabs, a comma is a decimal one unless it could part thousands. */
+/** It must keep its place, or the next field would pass for it. */
+const EMPTY_FIELD = /(?<=[\d"][,;])(?=[,;]+"?\d)/g;
+
+/** The fields of a line. Unless commas part them, a comma is a decimal one if it cannot part thousands. */
 export function fieldsIn(text: string): string[] {
-  const bare = text.replace(/[#%](?![A-Z/0]+[!?]|N\/A).*/, "");
-  if (!/[;\t]|\d +\d/.test(bare))
-    return bare.match(/"[^"]*"|[^\s,|"]+/g)?.map((field) => field.replaceAll('"', "")) ?? [];
-  const fields = bare.match(/[^\s;|"]+/g) ?? [];
-  return fields.map((field) => (/^[1-9]\d{0,2},\d{3}$/.test(field) ? field : field.replace(/^(\d*),(\d+)$/, "$1.$2")));
+  const bare = text
+    .replace(/[#%](?![A-Z/0]+[!?]|N\/A).*/, "")
+    .replaceAll("\u00a0", " ")
+    .replace(EMPTY_FIELD, "?");
+  const hasOtherDelimiter = /[;\t]|\d +\d/.test(bare);
+  // A blank between two letters is part of a name.
+  const pattern = hasOtherDelimiter
+    ? /"[^"]*"|(?:\p{L} (?=\p{L})|[^\s;|"])+/gu
+    : /"[^"]*"|(?:\p{L} (?=\p{L})|[^\s,|"])+/gu;
+  return (bare.match(pattern) ?? [])
+    .map((quoted) => {
+      const field = quoted.replaceAll('"', "").trim();
+      return /^[1-9]\d{0,2},\d{3}$/.test(field) ? field : field.replace(/^(\d*),(\d+)$/, "$1.$2");
+    })
+    .filter((field) => field !== "");
 }
 
 /** NaN unless it is a plain number from 0 up. */

@@ -3,7 +3,7 @@ import { amount, fieldsIn, type InstanceFormat } from "./listing.js";
 /** Pisinger's CSV: a name, `n`, `c`, `z` and `time`, then `ID,PROFIT,WEIGHT,TAKEN`. Dashes part the instances. */
 export const pisinger: InstanceFormat = {
   recognizes({ lines }) {
-    const keys = lines.slice(0, 8).map(({ text }) => fieldsIn(text)[0]?.toLowerCase());
+    const keys = lines.slice(0, 8).map(({ text }) => fieldsIn(text.replaceAll('"', ""))[0]?.toLowerCase());
     return ["n", "c", "z"].every((key) => keys.includes(key));
   },
 
@@ -12,7 +12,7 @@ export const pisinger: InstanceFormat = {
     let instances = 0;
     return {
       readLine(text) {
-        const [key = "", ...fields] = fieldsIn(text.toLowerCase());
+        const [key = "", ...fields] = fieldsIn(text.replaceAll('"', "").toLowerCase());
         const [first = NaN, second = NaN, taken] = fields.map(amount);
         if (key === "n") instances++;
         if (instances !== wanted) return;

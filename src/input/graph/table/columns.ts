@@ -83,7 +83,10 @@ function namedColumns({ scanner, graph, options }: GraphFile, grid: Grid): Colum
   const isNumeric = (column: number): boolean => isFree(column) && rows.some(({ fields }) => isNumber(fields[column]));
   // The weights do not matter then, unless their signs say which ways are open.
   if (options.weights !== undefined && !names.some((name) => plainName(name) === "reversecost")) return columns;
-  const weight = weightAmong(names, isNumeric, scanner, line);
+  // "27 km" is a weight too, and its row is refused.
+  const hasDigits = (column: number): boolean =>
+    isFree(column) && rows.some(({ fields }) => /\d/.test(fields[column] ?? ""));
+  const weight = weightAmong(names, hasDigits, scanner, line);
   if (weight >= 0) return { ...columns, weight, reverse: reverseOf(names, weight) };
   const others = [...names.keys()].filter(isFree);
   const measures = others.filter((column) => isNumeric(column) && !isLabel(names[column] as string));

@@ -49,10 +49,16 @@ export function rowReader({ scanner: lines, graph, options }: GraphFile, table: 
   };
 
   const valueFrom = (role: number, text: string): number => {
-    if (role === TYPE) return Number(/^(undirected|mutual)$/i.test(text));
+    if (role === TYPE) return /^(undirected|mutual)$/i.test(text) ? 1 : /^(directed)?$/i.test(text) ? 0 : NaN;
     if (text === "") return NaN;
     if (role <= TARGET) return graph.named(text);
     return text.includes(".") ? NaN : Number(text.replace(",", "."));
+  };
+
+  const needOf = (role: number): string => {
+    if (role === TYPE) return "Directed or Undirected as the type";
+    if (role <= TARGET) return isNamed ? "a name at each end" : "numbers as ids (or else --format named)";
+    return "a plain number as the weight (or else --columns or --weights)";
   };
 
   const addRow = (): void => {
@@ -79,16 +85,12 @@ export function rowReader({ scanner: lines, graph, options }: GraphFile, table: 
         const text = scanner.field(delimiter);
         if (text === undefined) return false;
         values[role] = valueFrom(role, text);
-        if (Number.isNaN(values[role])) throw scanner.unexpected(expected);
+        if (Number.isNaN(values[role])) throw scanner.unexpected(`${expected} with ${needOf(role)}`);
       } else {
         const isQuoted = scanner.accept(QUOTE);
         values[role] = scanner.number();
         if (Number.isNaN(values[role]) || (isQuoted && !scanner.accept(QUOTE)))
-          throw scanner.unexpected(
-            role > TARGET
-              ? `${expected} with a number as the weight (or else --columns or --weights)`
-              : `${expected} with numbers as ids (or else --format named)`,
-          );
+          throw scanner.unexpected(`${expected} with ${needOf(role)}`);
       }
     }
     if (allowsMore && (isExplicit ? scanner.accept(delimiter) : scanner.isAtBlank())) scanner.skipRest();
