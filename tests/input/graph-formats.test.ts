@@ -174,6 +174,8 @@ test.each([
   ["labels that look like DIMACS", "name from to weight\nA 1 2 5\nB 2 3 4\n", {}, "1>2:5 2>3:4"],
   ["a key, which is no weight", "u,v,key\n1,2,0\n", {}, "1>2:1"],
   ["one name in two Unicode forms", "a Ko\u0308ln\nK\u00f6ln a\n", {}, "Köln>a:1 a>Köln:1"],
+  ["R's row names beside named nodes", '"V1" "V2"\n"1" "A" "B"\n"2" "B" "C"\n', {}, "A>B:1 B>C:1"],
+  ["a column that says whether a row is directed", "u,v,directed\n1,2,0\n2,3,1\n", {}, "1>2:1 2>1:1 2>3:1"],
   ["names in Latin-1", Buffer.from("Müller Möller 2\n", "latin1"), {}, "Müller>Möller:2"],
   ["fractions after whole weights", "1 2 3\n2 3 0.25\n3 4 7\n", {}, "1>2:300 2>3:25 3>4:700"],
   ["decimal commas", "1;2;3,5\n2;3;1,250\n", {}, "1>2:350 2>3:125"],

@@ -40,11 +40,11 @@ export const FORMAT_NAMES = [...FORMATS.map(({ name }) => name), "bipartite"].so
 
 function formatOf(file: GraphFile): Format {
   const { sample, scanner, options } = file;
-  if (sample.lines.length === 0 && sample.isWhole)
-    throw scanner.fileError("the file is empty, but for any comments. Is it truncated?");
   refuseForeign(file);
   const format =
     FORMATS.find(({ name }) => name === options.format) ?? FORMATS.find((each) => each.recognizes(file)) ?? edgeList;
+  if (format === edgeList && sample.lines.length === 0 && sample.isWhole)
+    throw scanner.fileError("the file is empty, but for any comments. Is it truncated?");
   if (options.columns !== undefined && !format.takesColumns) {
     throw scanner.fileError(
       `the format ${format.name} has fixed columns. Leave out --columns, or add --format edges to read it as a table.`,

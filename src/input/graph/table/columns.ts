@@ -16,7 +16,7 @@ export interface Columns {
   /** pgRouting's weight of the way back. */
   readonly reverse: number;
 
-  /** Gephi's "Directed" or "Undirected". */
+  /** Gephi's "Directed" or "Undirected", or the truth value of a column "directed". */
   readonly type: number;
 }
 
@@ -51,7 +51,11 @@ export function countsUp(rows: readonly Row[]): boolean {
 function typeColumn({ names, rows }: Grid): number {
   const says = (column: number): boolean =>
     rows.some(({ fields }) => /^((un)?directed|mutual)$/i.test(fields[column] ?? ""));
-  return names.findIndex((name, column) => /^(edge)?(type|direction)$/.test(plainName(name)) && says(column));
+  return names
+    .map(plainName)
+    .findIndex(
+      (name, column) => /^(is)?directed$/.test(name) || (/^(edge)?(type|direction)$/.test(name) && says(column)),
+    );
 }
 
 export function chosenColumns({ scanner }: GraphFile, grid: Grid, chosen: string): Columns {
@@ -88,13 +92,13 @@ function namedColumns({ scanner, graph, options }: GraphFile, grid: Grid): Colum
     isFree(column) && rows.some(({ fields }) => /\d/.test(fields[column] ?? ""));
   const weight = weightAmong(names, hasDigits, scanner, line);
   if (weight >= 0) return { ...columns, weight, reverse: reverseOf(names, weight) };
-  const others = [...names.keys()].filter(isFree);
+  const others = [...names.keys()].filter((column) => isFree(column) && column !== columns.type);
   const measures = others.filter((column) => isNumeric(column) && !isLabel(names[column] as string));
   if (others.length === 1 && measures[0] === names.length - 1) {
     graph.warn(`taking the column ${quoted(names.at(-1) as string)} as the weight`);
     return { ...columns, weight: names.length - 1 };
   }
-  if (others.some((column) => column !== columns.type))
+  if (others.length > 0)
     graph.warn('no column is called "weight", so every arc has weight 1. --columns FROM,TO,WEIGHT takes another.');
   return columns;
 }

@@ -8,6 +8,8 @@ import type { Table } from "./layout.js";
 
 const QUOTE = 0x22;
 const LONGEST_ROW = 2 ** 20;
+const UNDIRECTED = /^(undirected|mutual|false|no|0)$/i;
+const DIRECTED = /^(directed|true|yes|1|)$/i;
 
 const ROLES = ["source", "target", "weight", "reverse", "type"] as const;
 const [SOURCE, TARGET, WEIGHT, REVERSE, TYPE, IGNORED] = [0, 1, 2, 3, 4, -1];
@@ -49,7 +51,7 @@ export function rowReader({ scanner: lines, graph, options }: GraphFile, table: 
   };
 
   const valueFrom = (role: number, text: string): number => {
-    if (role === TYPE) return /^(undirected|mutual)$/i.test(text) ? 1 : /^(directed)?$/i.test(text) ? 0 : NaN;
+    if (role === TYPE) return UNDIRECTED.test(text) ? 1 : DIRECTED.test(text) ? 0 : NaN;
     if (text === "") return NaN;
     if (role <= TARGET) return graph.named(text);
     return text.includes(".") ? NaN : Number(text.replace(",", "."));
@@ -94,7 +96,10 @@ export function rowReader({ scanner: lines, graph, options }: GraphFile, table: 
       }
     }
     if (allowsMore && (isExplicit ? scanner.accept(delimiter) : scanner.isAtBlank())) scanner.skipRest();
-    if (!endsRow(scanner)) throw scanner.unexpected(`${expected}, in plain numbers with a point for decimals`);
+    if (!endsRow(scanner))
+      throw scanner.unexpected(
+        `${expected}, in plain numbers with a point for decimals (--columns chooses among more fields)`,
+      );
     addRow();
     return true;
   };

@@ -88,6 +88,10 @@ function atNames(lines: readonly Line[]): Start {
   const model = lines.slice(0, MOST_HEADINGS + 1).at(-1) as Line;
   const shapeOf = (line: Line): string => delimiterOf(line.text) + cellsOf(line).length;
   const first = lines.find((line) => shapeOf(line) === shapeOf(model) || isNumber(cellsOf(line)[2])) as Line;
+  const above = lines[lines.indexOf(first) - 1];
+  // R writes no name above its row names.
+  const isShortHeader = above && /^\s*("|V1\s)/.test(above.text) && cellsOf(above).length === cellsOf(first).length - 1;
+  if (isShortHeader && cellsOf(first).length > 2) return withHeader(split(lines, above));
   const start = { ...split(lines, first), skipped: first === lines[0] ? undefined : lines[0] };
   const [top, next] = start.rows;
   const namesNumbers = top?.fields.some(
