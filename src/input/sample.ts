@@ -1,5 +1,5 @@
+import { quoted } from "../base/quoting.js";
 import { isBinary } from "./packing/binaries.js";
-import { quoted } from "./quoting.js";
 import { Scanner } from "./scanner.js";
 import type { TextFile } from "./text.js";
 

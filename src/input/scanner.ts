@@ -1,5 +1,5 @@
 import { type Failure, usageError } from "../base/errors.js";
-import { quoted } from "./quoting.js";
+import { quoted } from "../base/quoting.js";
 
 const TAB = 0x09;
 const LF = 0x0a;

@@ -2,10 +2,10 @@
 
 import { createReadStream } from "node:fs";
 import { usageError } from "../base/errors.js";
-import { type Chunks, Lookahead } from "./chunks.js";
+import { printable } from "../base/quoting.js";
+import { type Chunks, Lookahead } from "./packing/chunks.js";
 import type { Origin } from "./packing/packing.js";
 import { unpacked } from "./packing/unpack.js";
-import { printable } from "./quoting.js";
 import { Scanner } from "./scanner.js";
 
 const CHUNK_BYTES = 2 ** 20;

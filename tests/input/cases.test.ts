@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { sourceNode } from "../../src/benchmarks/sssp/source.js";
-import { idOf } from "../../src/input/graph/graph.js";
+import { idOf } from "../../src/input/graph/arrays/graph.js";
 import { documentOf, pqbench } from "../support/cli.js";
 import { REFERENCE, scratchFile } from "../support/files.js";
 import { load } from "../support/graphs.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Failure } from "../../src/base/errors.js";
-import { graphDigest } from "../../src/input/graph/graph.js";
+import { graphDigest } from "../../src/input/graph/arrays/graph.js";
 import { arcsIn, arcsOf, load, SAVINGS } from "../support/graphs.js";
 
 const NODES = [1, 2, 3, 4, 5, 6, 7, 8, 9];

@@ -1,5 +1,5 @@
 import { gzipSync } from "node:zlib";
-import { idOf } from "../../src/input/graph/graph.js";
+import { idOf } from "../../src/input/graph/arrays/graph.js";
 import { loadGraph } from "../../src/input/graph/load.js";
 import { scratchFile } from "./files.js";
 

@@ -1,5 +1,5 @@
 import { portable } from "../../engine/workers/portable.js";
-import { graphDigest, idOf, type LoadedGraph } from "../../input/graph/graph.js";
+import { graphDigest, idOf, type LoadedGraph } from "../../input/graph/arrays/graph.js";
 import { type GraphRequest, loadGraph } from "../../input/graph/load.js";
 import { formatCount } from "../../results/tables/format.js";
 import { roomFor } from "../shared/capacity.js";

@@ -2,8 +2,8 @@
 
 import { usageError } from "../../base/errors.js";
 import { parseCount } from "../../base/quantities.js";
-import { type Graph, idOf, nodeWithId } from "../../input/graph/graph.js";
-import { quoted } from "../../input/quoting.js";
+import { quoted } from "../../base/quoting.js";
+import { type Graph, idOf, nodeWithId } from "../../input/graph/arrays/graph.js";
 
 /** An id, a name, or "auto". */
 export type Source = number | string;

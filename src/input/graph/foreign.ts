@@ -1,6 +1,6 @@
 // Text files that hold no graph, or one in a format that is not read.
 
-import type { GraphFile } from "./format.js";
+import type { GraphFile } from "./file/format.js";
 
 const convert = (reader: string): string =>
   `Convert it with NetworkX: nx.write_edgelist(nx.${reader}(FILE), "graph.edgelist")`;

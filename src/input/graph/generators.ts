@@ -1,8 +1,8 @@
 // Seeded undirected graphs. Their nodes have ids from 1.
 
 import type { Generator } from "../generator.js";
-import { ArcList } from "./arc-list.js";
-import type { Graph } from "./graph.js";
+import { ArcList } from "./arrays/arc-list.js";
+import type { Graph } from "./arrays/graph.js";
 import { addHyperbolicEdges } from "./hyperbolic.js";
 
 type Settings = Readonly<Record<string, number>>;

@@ -1,7 +1,7 @@
 // Random hyperbolic graphs in the threshold model (Krioukov et al.): points in a disk of radius R,
 // joined when less than R apart. Rings sorted by angle (von Looz et al.) make it near-linear.
 
-import type { ArcList } from "./arc-list.js";
+import type { ArcList } from "./arrays/arc-list.js";
 
 const TURN = 2 * Math.PI;
 const RING_WIDTH = 0.5;

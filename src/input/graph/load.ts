@@ -1,11 +1,11 @@
 import { usageError } from "../../base/errors.js";
 import { generatorFor } from "../../base/seeds.js";
 import { parseGenerated } from "../generator.js";
+import { GraphBudget, type LoadedGraph } from "./arrays/graph.js";
+import type { ReadOptions } from "./file/read-options.js";
 import { GRAPH_GENERATORS, generateGraph } from "./generators.js";
-import { GraphBudget, type LoadedGraph } from "./graph.js";
 import { replaceWeights } from "./new-weights.js";
 import { readGraph } from "./read.js";
-import type { ReadOptions } from "./read-options.js";
 
 /** The part of a point's configuration that says which graph it runs on. */
 export interface GraphRequest extends ReadOptions {

@@ -3,8 +3,8 @@
 import { usageError } from "../../base/errors.js";
 import { parseCount } from "../../base/quantities.js";
 import { generatorFor } from "../../base/seeds.js";
-import { type Graph, LARGEST_WEIGHT } from "./graph.js";
-import { mix } from "./mix.js";
+import { type Graph, LARGEST_WEIGHT } from "./arrays/graph.js";
+import { mix } from "./arrays/mix.js";
 
 function rangeOf(text: string, flag: string): [low: number, high: number] {
   if (text === "unit") return [1, 1];

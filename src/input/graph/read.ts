@@ -1,8 +1,10 @@
 import { sampleOf } from "../sample.js";
 import { scanLines, withText } from "../text.js";
-import { FileGraph } from "./file-graph.js";
+import type { GraphBudget, LoadedGraph } from "./arrays/graph.js";
+import { FileGraph } from "./file/file-graph.js";
+import type { Format, GraphFile } from "./file/format.js";
+import type { ReadOptions } from "./file/read-options.js";
 import { refuseForeign } from "./foreign.js";
-import type { Format, GraphFile } from "./format.js";
 import { counted } from "./formats/counted.js";
 import { dimacs } from "./formats/dimacs.js";
 import { edgeList, namedEdgeList } from "./formats/edge-list.js";
@@ -15,8 +17,6 @@ import { pace } from "./formats/pace.js";
 import { pajek } from "./formats/pajek.js";
 import { sedgewick } from "./formats/sedgewick.js";
 import { steinlib } from "./formats/steinlib.js";
-import type { GraphBudget, LoadedGraph } from "./graph.js";
-import type { ReadOptions } from "./read-options.js";
 
 /** The first that recognizes a file reads it. */
 const FORMATS: readonly Format[] = [

@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: binary signatures
 
 import { usageError } from "../../base/errors.js";
-import { printable } from "../quoting.js";
+import { printable } from "../../base/quoting.js";
 import { type Origin, shellWord } from "./packing.js";
 
 const EXPORT = "Export its table as CSV.";

@@ -1,6 +1,6 @@
 // Which file of an archive is the input.
 
-import { quoted } from "../quoting.js";
+import { quoted } from "../../base/quoting.js";
 import { type Origin, unpackFirst } from "./packing.js";
 
 /** What collections put beside the data: notes, KONECT's metadata, coordinates, SuiteSparse's further matrices. */

@@ -1,5 +1,5 @@
 import { type Failure, usageError } from "../../base/errors.js";
-import type { Chunks } from "../chunks.js";
+import type { Chunks } from "./chunks.js";
 
 export interface Origin {
   readonly path: string;

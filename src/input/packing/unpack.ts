@@ -1,8 +1,8 @@
 import { Failure, systemReason, usageError } from "../../base/errors.js";
-import { type Chunks, Lookahead } from "../chunks.js";
-import { printable } from "../quoting.js";
+import { printable } from "../../base/quoting.js";
 import { refuseKnownBinary } from "./binaries.js";
 import { bzip2 } from "./bzip2.js";
+import { type Chunks, Lookahead } from "./chunks.js";
 import { gzip } from "./gzip.js";
 import type { Origin, Packing } from "./packing.js";
 import { tar } from "./tar.js";

@@ -1,8 +1,8 @@
 import { type Line, MOST_HEADINGS, type Sample } from "../../sample.js";
 import type { Scanner } from "../../scanner.js";
-import type { FileGraph } from "../file-graph.js";
-import type { Format } from "../format.js";
-import { believeDirection } from "../remarks.js";
+import type { FileGraph } from "../file/file-graph.js";
+import type { Format } from "../file/format.js";
+import { believeDirection } from "../file/remarks.js";
 import { cellsOf } from "../table/fields.js";
 import { likelyEnds } from "../table/names.js";
 

@@ -1,5 +1,5 @@
-import type { Format, GraphFile, Reader } from "../format.js";
-import { believeCounts, believeDirection, callsItBipartite } from "../remarks.js";
+import type { Format, GraphFile, Reader } from "../file/format.js";
+import { believeCounts, believeDirection, callsItBipartite } from "../file/remarks.js";
 import { wholeCellsOf } from "../table/fields.js";
 import { type Table, tableOf } from "../table/layout.js";
 import { rowReader } from "../table/rows.js";

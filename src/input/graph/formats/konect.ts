@@ -1,5 +1,5 @@
 import { countsIn, type Sample, wordsOf } from "../../sample.js";
-import type { Format } from "../format.js";
+import type { Format } from "../file/format.js";
 import { tableOf } from "../table/layout.js";
 import { rowReader } from "../table/rows.js";
 

@@ -1,5 +1,5 @@
 import { unexpectedLine } from "../../sample.js";
-import type { Format } from "../format.js";
+import type { Format } from "../file/format.js";
 
 const BANNER = /^\s*(Weighted)?AdjacencyGraph\b/i;
 

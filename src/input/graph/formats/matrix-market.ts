@@ -1,5 +1,5 @@
 import { countsIn, type Line, type Sample, unexpectedLine, wordsOf } from "../../sample.js";
-import type { Format, GraphFile } from "../format.js";
+import type { Format, GraphFile } from "../file/format.js";
 
 const BANNER =
   /^MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|complex|integer|unsigned-integer|pattern)\s+(general|symmetric|skew-symmetric|hermitian)$/i;

@@ -1,5 +1,5 @@
 import { countsIn, type Line, type Sample, unexpectedLine, wordsOf } from "../../sample.js";
-import type { Format } from "../format.js";
+import type { Format } from "../file/format.js";
 
 interface Header {
   readonly line: number;

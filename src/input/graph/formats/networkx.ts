@@ -1,7 +1,7 @@
-import { quoted } from "../../quoting.js";
+import { quoted } from "../../../base/quoting.js";
 import { unquoted } from "../../scanner.js";
-import type { Format, GraphFile } from "../format.js";
-import { believeCounts, believeDirection } from "../remarks.js";
+import type { Format, GraphFile } from "../file/format.js";
+import { believeCounts, believeDirection } from "../file/remarks.js";
 import { weightAmong } from "../table/names.js";
 
 /** A node is a word, a tuple or quoted. */

@@ -1,6 +1,6 @@
 import { unexpectedLine, wordsOf } from "../../sample.js";
-import type { Format } from "../format.js";
-import { believeDirection } from "../remarks.js";
+import type { Format } from "../file/format.js";
+import { believeDirection } from "../file/remarks.js";
 import { endsLine, LOWER_CASE, openingOf } from "./dimacs.js";
 
 const EDGE = 0x65;

@@ -1,5 +1,5 @@
 import { MOST_HEADINGS, type Sample, unexpectedLine } from "../../sample.js";
-import type { Format } from "../format.js";
+import type { Format } from "../file/format.js";
 
 const STAR = 0x2a;
 const VERTICES = /^\s*\*vertices\s+(\d+)/i;

@@ -1,6 +1,6 @@
 import { unexpectedLine } from "../../sample.js";
-import type { Format } from "../format.js";
-import { believeDirection } from "../remarks.js";
+import type { Format } from "../file/format.js";
+import { believeDirection } from "../file/remarks.js";
 import { wholeCellsOf } from "../table/fields.js";
 import { tableOf } from "../table/layout.js";
 import { rowReader } from "../table/rows.js";

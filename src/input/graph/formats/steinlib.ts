@@ -1,4 +1,4 @@
-import type { Format } from "../format.js";
+import type { Format } from "../file/format.js";
 
 /** SteinLib's STP, which PACE 2018 used too. Only the section `Graph` matters. */
 export const steinlib: Format = {

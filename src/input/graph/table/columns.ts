@@ -1,9 +1,9 @@
 // Which column of a table is which.
 
 import { usageError } from "../../../base/errors.js";
-import { quoted } from "../../quoting.js";
+import { quoted } from "../../../base/quoting.js";
 import { unexpectedLine } from "../../sample.js";
-import type { GraphFile } from "../format.js";
+import type { GraphFile } from "../file/format.js";
 import { isNumber, type Row } from "./fields.js";
 import { endsAmong, isLabel, isRowNumber, likelyEnds, plainName, weightAmong } from "./names.js";
 

@@ -1,7 +1,7 @@
 // Works out from a sample how to read a table of edges.
 
-import { quoted } from "../../quoting.js";
-import type { GraphFile } from "../format.js";
+import { quoted } from "../../../base/quoting.js";
+import type { GraphFile } from "../file/format.js";
 import { type Columns, chosenColumns, columnsOf, countsUp } from "./columns.js";
 import { BLANKS, type Row } from "./fields.js";
 import { hasNames, type Start, startOf } from "./start.js";

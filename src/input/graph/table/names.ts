@@ -1,6 +1,6 @@
 // What the name of a column says about it.
 
-import { quoted } from "../../quoting.js";
+import { quoted } from "../../../base/quoting.js";
 import type { Scanner } from "../../scanner.js";
 
 interface Role {

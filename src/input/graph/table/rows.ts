@@ -1,8 +1,8 @@
 // Reads the rows of a table of edges. Quoted fields follow RFC 4180.
 
-import { quoted } from "../../quoting.js";
+import { quoted } from "../../../base/quoting.js";
 import type { Scanner } from "../../scanner.js";
-import type { GraphFile, Reader } from "../format.js";
+import type { GraphFile, Reader } from "../file/format.js";
 import { BLANKS, scannerOver } from "./fields.js";
 import type { Table } from "./layout.js";
 

@@ -1,5 +1,5 @@
-import type { Sample } from "../sample.js";
-import type { Scanner } from "../scanner.js";
+import type { Sample } from "../../sample.js";
+import type { Scanner } from "../../scanner.js";
 import type { FileGraph } from "./file-graph.js";
 import type { ReadOptions } from "./read-options.js";
 

@@ -1,8 +1,8 @@
-import type { Scanner } from "../scanner.js";
-import { ArcList } from "./arc-list.js";
+import type { Scanner } from "../../scanner.js";
+import { ArcList } from "../arrays/arc-list.js";
+import type { Graph, GraphBudget, LoadedGraph } from "../arrays/graph.js";
 import { Direction } from "./direction.js";
 import { FileWeights } from "./file-weights.js";
-import type { Graph, GraphBudget, LoadedGraph } from "./graph.js";
 import { NodeIds } from "./node-ids.js";
 import { MOST_NAMES, NodeNames } from "./node-names.js";
 import type { ReadOptions } from "./read-options.js";

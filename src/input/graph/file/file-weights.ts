@@ -1,7 +1,7 @@
-import { DecimalScale } from "../decimals.js";
-import type { Scanner } from "../scanner.js";
-import type { ArcList } from "./arc-list.js";
-import { LARGEST_WEIGHT } from "./graph.js";
+import { DecimalScale } from "../../decimals.js";
+import type { Scanner } from "../../scanner.js";
+import type { ArcList } from "../arrays/arc-list.js";
+import { LARGEST_WEIGHT } from "../arrays/graph.js";
 import type { ReadOptions } from "./read-options.js";
 
 const PAGE = 2 ** 16;

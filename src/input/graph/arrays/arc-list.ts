@@ -1,4 +1,4 @@
-import { sharedWords } from "../tables.js";
+import { sharedWords } from "../../tables.js";
 import type { Graph } from "./graph.js";
 import { mix } from "./mix.js";
 

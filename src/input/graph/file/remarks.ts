@@ -1,6 +1,6 @@
 // What the comments and titles above a file's data say about its graph.
 
-import type { Line } from "../sample.js";
+import type { Line } from "../../sample.js";
 import type { GraphFile } from "./format.js";
 
 const DENIED = /\b(?:not(?: an?)? (un)?directed|(?:is_?)?(un)?directed\W{1,4}(?:false|no|0))\b/gi;

@@ -1,4 +1,4 @@
-import type { ArcList } from "./arc-list.js";
+import type { ArcList } from "../arrays/arc-list.js";
 import type { ReadOptions } from "./read-options.js";
 
 /**

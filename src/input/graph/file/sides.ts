@@ -1,5 +1,5 @@
-import type { Scanner } from "../scanner.js";
-import type { ArcList } from "./arc-list.js";
+import type { Scanner } from "../../scanner.js";
+import type { ArcList } from "../arrays/arc-list.js";
 import { NodeIds } from "./node-ids.js";
 
 const UNKNOWN_SIZES = [2 ** 32 - 1, 2 ** 32 - 1] as const;

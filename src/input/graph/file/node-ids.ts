@@ -1,4 +1,4 @@
-import type { ArcList } from "./arc-list.js";
+import type { ArcList } from "../arrays/arc-list.js";
 
 /** Ids below this keep their order, and with it the locality of the file's numbering. */
 const SMALL = 2 ** 28;

@@ -1,5 +1,5 @@
-import { LIMITS } from "../../base/limits.js";
-import { digestOf } from "../tables.js";
+import { LIMITS } from "../../../base/limits.js";
+import { digestOf } from "../../tables.js";
 
 export const LARGEST_WEIGHT = 2 ** 32 - 1;
 
