@@ -1,4 +1,4 @@
-import type { ArcList } from "./arc-list.js";
+import type { ArcList } from "../arrays/arc-list.js";
 
 /** Ids below this keep their order, and with it the locality of the file's numbering. */
 const SMALL = 2 ** 28;
@@ -29,6 +29,19 @@ export class NodeIds {
     const codes = this.codes[id % MAPS] as Map<number, number>;
     if (!codes.has(id)) codes.set(id, SMALL + this.large.push(id) - 1);
     return codes.get(id) as number;
+  }
+
+  /** The lowest and the highest id, if the stand-ins are the ids themselves. */
+  get range(): [lowest: number, highest: number] | undefined {
+    if (this.large.length > 0) return undefined;
+    let lowest = 0;
+    while (lowest < this.largestSmall && !((this.seen[lowest >>> 5] as number) & (1 << lowest))) lowest++;
+    return [lowest, this.largestSmall];
+  }
+
+  get count(): number {
+    const words = this.seen.subarray(0, (this.largestSmall >>> 5) + 1);
+    return words.reduce((sum, word) => sum + bitCount(word), this.large.length);
   }
 
   /** Replaces the stand-ins with numbers from 0, and returns the id of each. */
