@@ -173,10 +173,8 @@ export class Queue {
     let next = index >> 1;
     parent.lock.acquire();
     node.lock.acquire();
-    if (parent.tag === EMPTY) {
-      // A delete has moved the element to the root.
-      next = 0;
-    } else if (node.tag === this.ownTag) {
+    // An empty parent does not end the climb: sift-downs may have lifted the element above it, still tagged.
+    if (node.tag === this.ownTag) {
       if (parent.tag !== AVAILABLE) {
         next = index;
       } else if (node.isBelow(parent)) {

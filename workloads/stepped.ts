@@ -31,6 +31,10 @@ export function setChecking(isChecking: bool): void {
   Coroutine.isStepping = false;
 }
 
+export function setActsNative(actsNative: bool): void {
+  Probe.actsNative = actsNative;
+}
+
 /** Comes after `attach`. */
 export function prepareSteps(): void {
   Coroutine.buffer = Arena.allocate(STACK_BYTES);

@@ -1,4 +1,4 @@
-import { Event } from "../../src/base/protocol";
+import { Event, Site } from "../../src/base/protocol";
 import { NATIVE, STEPPED } from "./build";
 import { acquireFence, notify, pause, release32, release64, releaseFence, wait } from "./hardware";
 import { Probe } from "./probe";
@@ -17,7 +17,7 @@ export class Atomic {
   static load<T>(address: usize): T {
     Probe.step();
     const value = atomic.load<T>(address);
-    Probe.tell(Event.Load, address, <u64>value);
+    Probe.tell(Event.Load, address, <u64>value, Site.Load);
     return value;
   }
 
@@ -29,7 +29,7 @@ export class Atomic {
   static peek<T>(address: usize): T {
     if (STEPPED && Probe.isChecking) Probe.step();
     const value = atomic.load<T>(address);
-    Probe.tell(Event.Load, address, <u64>value);
+    Probe.tell(Event.Load, address, <u64>value, Site.Load);
     return value;
   }
 
@@ -37,7 +37,7 @@ export class Atomic {
   static store<T>(address: usize, value: T): void {
     Probe.step();
     atomic.store<T>(address, value);
-    Probe.tell(Event.Store, address, <u64>value);
+    Probe.tell(Event.Store, address, <u64>value, Site.Store);
   }
 
   /**
@@ -48,6 +48,7 @@ export class Atomic {
   static release<T>(address: usize, value: T): void {
     if (NATIVE && sizeof<T>() === 8) release64(address, <u64>value);
     else if (NATIVE && sizeof<T>() === 4) release32(address, <u32>value);
+    else if (STEPPED && sizeof<T>() >= 4) Atomic.steppedRelease<T>(address, value);
     else Atomic.store<T>(address, value);
   }
 
@@ -67,7 +68,7 @@ export class Atomic {
   static add<T>(address: usize, amount: T): T {
     Probe.step();
     const previous = atomic.add<T>(address, amount);
-    Probe.tell(Event.Add, address, <u64>amount);
+    Probe.tell(Event.Add, address, <u64>amount, Site.Add);
     return previous;
   }
 
@@ -76,7 +77,7 @@ export class Atomic {
   static exchange<T>(address: usize, value: T): T {
     Probe.step();
     const previous = atomic.xchg<T>(address, value);
-    Probe.tell(Event.Exchange, address, <u64>value);
+    Probe.tell(Event.Exchange, address, <u64>value, Site.Exchange);
     return previous;
   }
 
@@ -84,7 +85,7 @@ export class Atomic {
   static compareAndSet<T>(address: usize, expected: T, desired: T): bool {
     Probe.stepBeforeSwap();
     const swapped = atomic.cmpxchg<T>(address, expected, desired) === expected;
-    Probe.tell(swapped ? Event.Swapped : Event.NotSwapped, address, <u64>desired);
+    Probe.tell(swapped ? Event.Swapped : Event.NotSwapped, address, <u64>desired, Site.Swap);
     return swapped;
   }
 
@@ -133,8 +134,16 @@ export class Atomic {
   }
 
   @inline
+  private static steppedRelease<T>(address: usize, value: T): void {
+    Probe.step();
+    if (Probe.actsNative) Probe.tell(Event.Releasing, address, sizeof<T>());
+    atomic.store<T>(address, value);
+    Probe.tell(Event.Store, address, <u64>value, Site.Store);
+  }
+
+  @inline
   private static passTurn(): void {
     Probe.step();
-    Probe.tell(Event.Wait, 0, 0);
+    Probe.tell(Event.Wait, 0, 0, Site.Wait);
   }
 }

@@ -1,6 +1,6 @@
 import { Atomic } from "./atomic";
 import { Backoff, SPIN_ROUNDS } from "./backoff";
-import { NATIVE } from "./build";
+import { NATIVE, STEPPED } from "./build";
 import { Probe } from "./probe";
 
 const FREE: u32 = 0;
@@ -55,7 +55,7 @@ export class Lock {
   @inline
   release(): void {
     const word = changetype<usize>(this);
-    if (NATIVE && Atomic.load<u32>(word) === HELD) Atomic.release<u32>(word, FREE);
+    if ((NATIVE || (STEPPED && Probe.actsNative)) && Atomic.load<u32>(word) === HELD) Atomic.release<u32>(word, FREE);
     else if (Atomic.exchange<u32>(word, FREE) === AWAITED) Atomic.wake(word, 1);
   }
 

@@ -2,12 +2,15 @@ import { Event } from "../../src/base/protocol";
 import { STEPPED } from "./build";
 import { Coroutine } from "./coroutine";
 
-declare function report(event: Event, address: usize, high: u32, low: u32): void;
+declare function report(event: Event, address: usize, high: u32, low: u32, site: u32): void;
 
 /** Where `pqbench verify` and the step scheduler hook into a kernel. All of it is absent from the timed build. */
 export class Probe {
   /** Whether the checker is listening. */
   static isChecking: bool = false;
+
+  /** Whether to synchronize as native code does, because the checker is modelling store buffers. */
+  static actsNative: bool = false;
 
   /** Set by each successful compare-and-set or exchange, such as the one that takes a lock. */
   static hasSwapped: bool = false;
@@ -31,10 +34,10 @@ export class Probe {
 
   /** `value` is what was read or written or, for a node, its size. */
   @inline
-  static tell(event: Event, address: usize, value: u64): void {
+  static tell(event: Event, address: usize, value: u64, site: u32 = 0): void {
     if (STEPPED) {
       if (event === Event.Swapped || event === Event.Exchange) Probe.hasSwapped = true;
-      if (Probe.isChecking) report(event, address, <u32>(value >> 32), <u32>value);
+      if (Probe.isChecking) report(event, address, <u32>(value >> 32), <u32>value, site);
     }
   }
 

@@ -34,6 +34,19 @@ export enum Event {
   /** Freed, but readers may still look, because a version stamp will tell them. */
   FreedVersioned = 11,
   ReliedOn = 12,
+  /** The `Store` that follows is only a release in native code. */
+  Releasing = 13,
+}
+
+/** The kinds of synchronization. The stepped build finds these numbers in its code, and numbers each occurrence. */
+// biome-ignore lint/suspicious/noConstEnum: any other enum compiles to globals, and leaves no number in the code
+export const enum Site {
+  Load = 0x5a17_e000,
+  Store = 0x5a17_e001,
+  Add = 0x5a17_e002,
+  Exchange = 0x5a17_e003,
+  Swap = 0x5a17_e004,
+  Wait = 0x5a17_e005,
 }
 
 /** The kind of a log record. */

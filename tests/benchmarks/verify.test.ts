@@ -22,7 +22,7 @@ test.each(QUEUES)("$name passes verify", async ({ name, guarantees }) => {
 
 const memory = createMemory(RIG_BYTES, { shared: true });
 
-describe("within the default budget, verify catches a kernel in which", () => {
+describe("within the default budget or the one given, verify catches a kernel in which", () => {
   test.each(BROKEN_KERNELS)("$fault", async ({ queue, options, edits, fails }) => {
     const kernel = { module: new WebAssembly.Module(await compileEdited(queue, edits, "stepped")), memory };
     const [{ target, work }] = await planOf("verify", { queue, ...options });
@@ -30,7 +30,7 @@ describe("within the default budget, verify catches a kernel in which", () => {
     expect(fails).toContain(finding?.check);
 
     const recorded = decodeToken(finding.token);
-    expect(recorded.scenario.calls.length).toBeLessThanOrEqual(12);
+    expect(recorded.scenario.calls.length).toBeLessThanOrEqual(16);
     expect(explore({ kernel, target, work: recorded, gauge: createGauge() }).finding).toEqual(finding);
     const sound = { module: loadModule(queue, "stepped"), memory };
     expect(explore({ kernel: sound, target, work: recorded, gauge: createGauge() }).finding).toBeUndefined();

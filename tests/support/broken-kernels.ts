@@ -4,6 +4,35 @@ const LOCK_IMPORT = 'import { Lock } from "../common/lock";\n';
 
 export const BROKEN_KERNELS = [
   {
+    fault: "an insert stops climbing at an empty parent, as in the paper",
+    queue: "hunt",
+    fails: ["termination", "linearizability"],
+    edits: [["queues/hunt.ts", "if (node.tag === this.ownTag) {", "if (parent.tag === EMPTY) next = 0; else if (node.tag === this.ownTag) {"]],
+  },
+  {
+    fault: "the pool's shared stack has no version stamp",
+    queue: "treiber",
+    options: { schedules: "1e5" },
+    fails: ["memory", "data races", "conservation"],
+    edits: [
+      ["queues/common/pool.ts", "successor(top, magazine)", "<u64>magazine"],
+      ["queues/common/pool.ts", "successor(top, Atomic.load<usize>(magazine))", "<u64>Atomic.load<usize>(magazine)"],
+    ],
+  },
+  {
+    fault: "a node is retired while its inserter is still linking it",
+    queue: "spraylist",
+    options: { schedules: "1e5" },
+    fails: ["memory"],
+    edits: [["queues/skiplist/lock-free-list.ts", "if (node.has(INSERTED) || (node.raise(MARKED) & INSERTED) !== 0) ", ""]],
+  },
+  {
+    fault: "the owner's claim on the deque's bottom is only a release",
+    queue: "work-stealing",
+    fails: ["conservation", "linearizability"],
+    edits: [["queues/pools/work-stealing.ts", "Atomic.store<i64>(this.bottom", "Atomic.release<i64>(this.bottom"]],
+  },
+  {
     fault: "an item is taken whatever its version",
     queue: "dlsm",
     fails: ["conservation", "memory"],

@@ -49,7 +49,7 @@ export function nameOperation(operation: Pick<Operation, "kind" | "key" | "value
 
 /** For each value, its insert or its delete. */
 export function byValue(history: History, kind: "insert" | "delete"): Map<number, Operation> {
-  return new Map(
-    history.filter((operation) => operation.kind === kind).map((operation) => [operation.value, operation]),
-  );
+  const operations = new Map<number, Operation>();
+  for (const operation of history) if (operation.kind === kind) operations.set(operation.value, operation);
+  return operations;
 }

@@ -10,6 +10,7 @@ export const verify: Benchmark<typeof VERIFY_OPTIONS> = {
   examples: [
     "verify --queue all",
     "verify --queue klsm --k 2 --schedules 1e5",
+    "verify --queue hunt --exhaustive --preemptions 3",
     "verify --queue multiqueue --require linearizable",
   ],
   view: VERIFY_VIEW,

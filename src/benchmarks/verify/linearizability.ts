@@ -6,18 +6,24 @@ import type { Model } from "./models.js";
  * (Wing and Gong), visiting no state twice (Lowe). Its cost is exponential in how many overlap.
  */
 export function checkLinearizability(history: History, model: Model): void {
-  const byThread = new Map<number, Operation[]>(history.map(({ thread }) => [thread, []]));
-  for (const operation of history.toSorted((a, b) => b.start - a.start))
-    byThread.get(operation.thread)?.push(operation);
-  const stacks = [...byThread.values()];
+  const byThread: Operation[][] = [];
+  for (const operation of history.toSorted((a, b) => a.start - b.start).reverse()) {
+    byThread[operation.thread] ??= [];
+    byThread[operation.thread]?.push(operation);
+  }
+  const stacks = Object.values(byThread);
   const visited = new Set<string>();
   let furthest = { placed: -1, rejected: [] as Operation[] };
 
   /** The operations that no other one left ends before. */
   const candidates = (): Operation[] => {
-    const heads = stacks.flatMap((stack) => stack.at(-1) ?? []);
-    const deadline = Math.min(...heads.map(({ end }) => end));
-    const ready = heads.filter(({ start }) => start < deadline);
+    let deadline = Number.POSITIVE_INFINITY;
+    for (const stack of stacks) deadline = Math.min(deadline, stack.at(-1)?.end ?? deadline);
+    const ready: Operation[] = [];
+    for (const stack of stacks) {
+      const head = stack.at(-1);
+      if (head && head.start < deadline) ready.push(head);
+    }
     if (ready.length < 2) return ready;
     const state = `${stacks.map(({ length }) => length)}/${model.state}`;
     return visited.has(state) || !visited.add(state) ? [] : ready;
@@ -29,14 +35,14 @@ export function checkLinearizability(history: History, model: Model): void {
     if (path.length > furthest.placed) furthest = { placed: path.length, rejected: untried.slice() };
     const operation = untried.pop();
     if (operation && model.apply(operation)) {
-      byThread.get(operation.thread)?.pop();
+      byThread[operation.thread]?.pop();
       path.push({ operation, untried });
       untried = candidates();
     } else if (!operation) {
       const last = path.pop();
       if (!last) throw impossible(furthest.rejected);
       model.undo(last.operation);
-      byThread.get(last.operation.thread)?.push(last.operation);
+      byThread[last.operation.thread]?.push(last.operation);
       untried = last.untried;
     }
   }

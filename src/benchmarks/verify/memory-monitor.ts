@@ -8,21 +8,26 @@ const FREED_VERSIONED = 3;
 
 /** As an address it is out of bounds, so following it traps. */
 const POISON = 0xdd;
+const WIDE_POISON = new Float64Array(new Uint8Array(8).fill(POISON).buffer)[0] as number;
 
 /** Follows the state of every pool node, four bytes at a time. */
 export class MemoryMonitor {
   private readonly states: Uint8Array;
   private readonly bytes: Uint8Array;
 
+  /** Shared memory is filled an element at a time. */
+  private readonly wide: Float64Array;
+
   constructor(memory: WebAssembly.Memory) {
     this.bytes = new Uint8Array(memory.buffer);
+    this.wide = new Float64Array(memory.buffer);
     this.states = new Uint8Array(this.bytes.length / 4);
   }
 
   /** Forgets and poisons this range, so that a run cannot depend on the one before. */
   reset(start: number, end: number): void {
     this.states.fill(UNTRACKED, start / 4, end / 4);
-    this.bytes.fill(POISON, start, end);
+    this.wide.fill(WIDE_POISON, start / 8, end / 8);
   }
 
   observe(event: number, address: number, value: number): void {

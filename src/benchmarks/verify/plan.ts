@@ -7,21 +7,28 @@ import { chooseQueues, type QueueChoice } from "../../engine/sources/choices.js"
 import { sourceOf } from "../../engine/sources/registry.js";
 import { parseParameter } from "../../engine/sources/spec.js";
 import type { Requirement } from "./claims.js";
+import type { Bounds } from "./exhaustive.js";
 import type { VERIFY_OPTIONS } from "./options.js";
+import { MOST_VIRTUAL_THREADS } from "./scenario.js";
 import type { Target } from "./subject.js";
 import { decodeToken, type Recording } from "./token.js";
 
 const DEFAULT_SCHEDULES = 4000;
+const DEFAULT_BOUNDS: Bounds = { threads: 2, operations: 2, preemptions: 2, mostSchedules: 1e6 };
+
+/** Each doubles the number of scenarios. */
+const MOST_EXHAUSTIVE_CALLS = 12;
 
 export interface VerifyPoint {
   readonly target: Target;
 
-  /** How many schedules to draw, or the one to repeat. */
-  readonly work: number | Recording;
+  /** How many schedules to draw, the one to repeat, or the bounds within which to run all. */
+  readonly work: number | Recording | Bounds;
 }
 
 export async function planVerify(values: Values<typeof VERIFY_OPTIONS>): Promise<VerifyPoint[]> {
   const { require: required = [], replay: token, sanitize: sanitizers = [] } = values;
+  checkExhaustive(values);
   const choices = await chooseQueues(values);
   for (const choice of choices) {
     const { entry, opacity, sanitized } = sourceOf(choice);
@@ -52,11 +59,34 @@ export async function planVerify(values: Values<typeof VERIFY_OPTIONS>): Promise
     choice: choices,
     threads: values.threads ?? [null],
     seed: values.seed ?? [1],
-    work: values.schedules ?? [DEFAULT_SCHEDULES],
-  }).map(({ choice, threads, seed, work }) => ({
-    target: targetOf(choice, choice.given, threadsFor(choice, threads, required), seed),
-    work,
-  }));
+    work: values.schedules ?? [values.exhaustive ? DEFAULT_BOUNDS.mostSchedules : DEFAULT_SCHEDULES],
+  }).map(({ choice, threads, seed, work }) => {
+    const target = targetOf(choice, choice.given, threadsFor(choice, threads, required), seed);
+    return { target, work: values.exhaustive ? boundsOf(values, target, work) : work };
+  });
+}
+
+function checkExhaustive(values: Values<typeof VERIFY_OPTIONS>): void {
+  if (!values.exhaustive) {
+    const stray = (["operations", "preemptions"] as const).find((name) => values[name] !== undefined);
+    if (stray) throw usageError(`--${stray} bounds an exhaustive search. Add --exhaustive.`);
+  } else if (values.replay !== undefined) {
+    throw usageError("--replay repeats one schedule, so leave out --exhaustive.");
+  } else if (values.require?.includes("lock-free")) {
+    throw usageError("--require lock-free freezes threads, which only sampled schedules do. Leave out --exhaustive.");
+  }
+}
+
+function boundsOf(values: Values<typeof VERIFY_OPTIONS>, target: Target, mostSchedules: number): Bounds {
+  const { operations = DEFAULT_BOUNDS.operations, preemptions = DEFAULT_BOUNDS.preemptions } = values;
+  const threads = target.threads ?? DEFAULT_BOUNDS.threads;
+  if (threads > MOST_VIRTUAL_THREADS || threads * operations > MOST_EXHAUSTIVE_CALLS) {
+    throw usageError(
+      `--exhaustive takes at most ${MOST_VIRTUAL_THREADS} threads and ${MOST_EXHAUSTIVE_CALLS} operations in all. ` +
+        "Lower --threads or --operations.",
+    );
+  }
+  return { threads, operations, preemptions, mostSchedules };
 }
 
 /** A one-thread queue that only `all` has brought in is checked on one thread, whatever the others get. */

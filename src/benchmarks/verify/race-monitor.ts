@@ -1,66 +1,81 @@
 import { Event } from "../../base/protocol.js";
 import { Violation } from "./history.js";
+import { MOST_VIRTUAL_THREADS as THREADS } from "./scenario.js";
 
 export const isAtomic = (event: Event): boolean => event <= Event.NotSwapped;
 export const isAtomicWrite = (event: Event): boolean => event >= Event.Store && event <= Event.Swapped;
 
-/** For each thread, how much of its work is known to have happened before. */
-type Clock = number[];
-
-interface Accesses {
-  /** When each thread last read and wrote the location, by its own count. 0 is never. */
-  readonly reads: Clock;
-  readonly writes: Clock;
-}
+// A word's record has three clocks: that of its last atomic write, and when each thread last read and wrote it
+// plainly, by its own count. 0 is never.
+const RELEASED = 0;
+const READS = THREADS;
+const WRITES = 2 * THREADS;
+const RECORD = 3 * THREADS;
 
 /**
  * Finds plain accesses that no synchronization orders, with vector clocks. A schedule never switches
  * threads between plain accesses, so a race would otherwise pass for an atomic action.
  */
 export class RaceMonitor {
-  private readonly clocks: Clock[];
-  private readonly released = new Map<number, Clock>();
-  private readonly accesses = new Map<number, Accesses>();
+  /** For each thread, how much of each one's work is known to have happened before. */
+  private readonly clocks = new Int32Array(THREADS * THREADS);
 
-  constructor(private readonly threads: number) {
-    this.clocks = Array.from({ length: threads }, (_, thread) => this.zero().with(thread, 1));
+  /** For each word of memory, the number of its record from 1. */
+  private readonly numbers: Int32Array;
+  private readonly words: number[] = [];
+  private records = new Int32Array(64 * RECORD);
+
+  constructor(memoryBytes: number) {
+    this.numbers = new Int32Array(memoryBytes / 4);
+  }
+
+  reset(): void {
+    this.records.fill(0, 0, this.words.length * RECORD);
+    for (const word of this.words) this.numbers[word] = 0;
+    this.words.length = 0;
+    this.clocks.fill(0);
+    for (let thread = 0; thread < THREADS; thread++) this.clocks[thread * THREADS + thread] = 1;
   }
 
   observe(thread: number, event: number, address: number): void {
-    const clock = this.clocks[thread] as Clock;
-    if (isAtomic(event)) {
-      this.released.get(address)?.forEach((time, other) => {
-        clock[other] = Math.max(clock[other] as number, time);
-      });
-      if (isAtomicWrite(event)) {
-        this.released.set(address, clock.slice());
-        (clock[thread] as number)++;
-      }
-    } else if (event === Event.PlainRead || event === Event.PlainWrite) {
-      this.access(thread, clock, address, event === Event.PlainWrite);
-    }
+    if (isAtomic(event)) this.synchronize(thread, this.recordOf(address), isAtomicWrite(event));
+    else if (event === Event.PlainRead || event === Event.PlainWrite)
+      this.access(thread, this.recordOf(address), event === Event.PlainWrite);
   }
 
-  private access(thread: number, clock: Clock, address: number, isWrite: boolean): void {
-    let accesses = this.accesses.get(address);
-    if (!accesses) {
-      accesses = { reads: this.zero(), writes: this.zero() };
-      this.accesses.set(address, accesses);
+  private synchronize(thread: number, record: number, isWrite: boolean): void {
+    const { clocks, records } = this;
+    for (let other = 0; other < THREADS; other++) {
+      const time = Math.max(clocks[thread * THREADS + other] as number, records[record + RELEASED + other] as number);
+      clocks[thread * THREADS + other] = time;
+      if (isWrite) records[record + RELEASED + other] = time;
     }
-    const { reads, writes } = accesses;
-    for (let other = 0; other < this.threads; other++) {
-      const known = clock[other] as number;
-      const hasWritten = (writes[other] as number) > known;
-      if (hasWritten || (isWrite && (reads[other] as number) > known)) {
+    if (isWrite) (clocks[thread * THREADS + thread] as number)++;
+  }
+
+  private access(thread: number, record: number, isWrite: boolean): void {
+    const { clocks, records } = this;
+    for (let other = 0; other < THREADS; other++) {
+      const known = clocks[thread * THREADS + other] as number;
+      const hasWritten = (records[record + WRITES + other] as number) > known;
+      if (hasWritten || (isWrite && (records[record + READS + other] as number) > known)) {
         const theirs = hasWritten ? "wrote" : "read";
         const message = `T${thread} ${isWrite ? "wrote" : "read"} what T${other} ${theirs}, with no synchronization between them`;
         throw new Violation("data races", message);
       }
     }
-    (isWrite ? writes : reads)[thread] = clock[thread] as number;
+    records[record + (isWrite ? WRITES : READS) + thread] = clocks[thread * THREADS + thread] as number;
   }
 
-  private zero(): Clock {
-    return Array(this.threads).fill(0);
+  private recordOf(address: number): number {
+    const word = address >>> 2;
+    const number = this.numbers[word] || this.words.push(word);
+    this.numbers[word] = number;
+    if (number * RECORD > this.records.length) {
+      const larger = new Int32Array(2 * this.records.length);
+      larger.set(this.records);
+      this.records = larger;
+    }
+    return (number - 1) * RECORD;
   }
 }

@@ -13,7 +13,7 @@ import type { Crew } from "../../engine/workers/crew.js";
 import { portable } from "../../engine/workers/portable.js";
 import { pluginPatience } from "../../engine/workers/watchdog.js";
 import { Dice } from "./dice.js";
-import type { Finding } from "./explore.js";
+import type { Finding } from "./checker.js";
 import type { Check } from "./history.js";
 import type { Subject } from "./subject.js";
 

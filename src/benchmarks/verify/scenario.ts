@@ -6,6 +6,7 @@ export const MOST_VIRTUAL_THREADS = 4;
 
 const LARGEST_KEY = 2 ** 32 - 1;
 export const LONGEST_SETUP = 2000;
+const MOST_VARIED_CALLS = 24;
 
 /** An operation to perform: an insert of `key`, or a delete if that is null. `id` becomes the value. */
 export interface Call {
@@ -27,6 +28,12 @@ export interface Scenario {
 
   /** Then performed concurrently, each thread's in order. */
   readonly calls: readonly Call[];
+
+  /** Then performed one after the other again, before the drain. */
+  readonly epilogue: readonly Call[];
+
+  /** If set, threads synchronize as in native code, and a release stays in a store buffer for up to so many steps. */
+  readonly storeDelay?: number;
 
   /** This thread stops after so many of its steps, until all others have finished. */
   readonly freeze?: { readonly thread: number; readonly after: number };
@@ -72,5 +79,74 @@ export function drawScenario(dice: Dice, params: Params, threads: number, reach:
 
   const freezes = mayFreeze && threads > 1 && dice.chance(0.4);
   const freeze = freezes ? { thread: dice.below(threads), after: dice.magnitude(80) } : undefined;
-  return { params, threads, seed: dice.below(2 ** 32), setup, calls, freeze };
+  const epilogue = Array.from({ length: dice.magnitude(6) - 1 }, () => call(dice.below(threads), 0.8));
+  return { params, threads, seed: dice.below(2 ** 32), setup, calls, epilogue, freeze };
+}
+
+/** Writes calls in runs that grow and shrink the queue. */
+class Tides {
+  private readonly anyKey: () => number;
+  size = 0;
+
+  constructor(
+    private readonly dice: Dice,
+    private id = 0,
+  ) {
+    // With rising keys, the oldest elements leave first, so each works its way through the whole structure.
+    const slope = dice.pick([0, 0, 1, 1, 1, -1]);
+    const jitter = dice.pick([1, 1, 4]);
+    this.anyKey = slope === 0 ? keySource(dice) : () => 500 + slope * this.id + dice.below(jitter);
+  }
+
+  call(thread: number, isInsert: boolean): Call {
+    this.size = Math.max(0, this.size + (isInsert ? 1 : -1));
+    return { id: this.id++, thread, key: isInsert ? this.anyKey() : null };
+  }
+
+  /** A few inserts, and then deletes of about as many elements as there were `before`. */
+  turnover(thread: number, before: number): Call[] {
+    const inserts = this.dice.magnitude(4);
+    const deletes = Math.max(0, before - this.dice.pick([0, 0, 0, 1]));
+    return Array.from({ length: inserts + deletes }, (_, n) => this.call(thread, n < inserts));
+  }
+
+  /** Runs of inserts and of deletes in turn. The deletes mostly leave little or nothing. */
+  runs(count: number, startsRising: boolean, threadOf: () => number): Call[] {
+    const calls: Call[] = [];
+    for (let run = 0, rises = startsRising; run < count; run++, rises = !rises) {
+      const length = rises ? this.dice.magnitude(8) : Math.max(1, this.size + 1 - this.dice.magnitude(this.size + 1));
+      for (let n = 0; n < length; n++) calls.push(this.call(threadOf(), rises));
+    }
+    return calls;
+  }
+}
+
+/** For long pauses: one thread grows, shrinks, empties and refills the queue, and the others have little to do. */
+export function drawLopsidedScenario(dice: Dice, params: Params, threads: number): Scenario {
+  const tides = new Tides(dice);
+  const worker = dice.below(threads);
+  const anyone = (): number => dice.below(threads);
+  const filler = dice.pick([anyone, anyone, () => worker, () => (worker + 1) % threads]);
+  const setup = Array.from({ length: dice.below(dice.pick([6, 12, 20])) }, () => tides.call(filler(), true));
+  setup.push(...tides.runs(dice.pick([0, 0, 1]), false, filler));
+  const before = tides.size;
+  const insertShare = dice.pick([0.2, 0.6, 1, 1]);
+  const calls: Call[] = [];
+  for (let thread = 0; thread < threads; thread++) {
+    if (thread === worker) continue;
+    for (let left = dice.pick([1, 1, 2]); left > 0; left--) calls.push(tides.call(thread, dice.chance(insertShare)));
+  }
+  if (dice.chance(0.5)) calls.push(...tides.turnover(worker, before));
+  else calls.push(...tides.runs(dice.pick([1, 2, 2, 2, 3, 4]), dice.chance(0.7), () => worker));
+  const epilogue = tides.runs(dice.pick([1, 1, 3]), true, dice.pick([anyone, () => worker]));
+  return { params, threads, seed: dice.below(2 ** 32), setup, calls, epilogue };
+}
+
+/** The same beginning, with more for one thread to do, and another epilogue. */
+export function varyScenario(dice: Dice, scenario: Scenario): Scenario {
+  const { threads, setup, calls } = scenario;
+  const tides = new Tides(dice, 1 + Math.max(setup.at(-1)?.id ?? 0, calls.at(-1)?.id ?? 0));
+  const busy = dice.below(threads);
+  const more = tides.runs(calls.length < MOST_VARIED_CALLS ? dice.below(3) : 0, dice.chance(0.5), () => busy);
+  return { ...scenario, calls: [...calls, ...more], epilogue: tides.runs(dice.below(4), true, () => dice.below(threads)) };
 }

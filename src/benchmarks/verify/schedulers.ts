@@ -1,17 +1,7 @@
 import type { Dice } from "./dice.js";
+import { longPauses } from "./long-pauses.js";
 import type { Scenario } from "./scenario.js";
-
-interface LastStep {
-  readonly thread: number;
-  readonly hasWaited: boolean;
-  readonly hasFinished: boolean;
-
-  /** Whether that thread's next step is a compare-and-set. */
-  readonly isBeforeSwap: boolean;
-}
-
-/** Picks the thread for the next step. */
-export type Scheduler = (runnable: readonly number[], last: LastStep) => number;
+import type { LastStep, Scheduler } from "./scheduler.js";
 
 export function drawScheduler(dice: Dice, scenario: Scenario): Scheduler {
   if (dice.chance(0.25)) return randomScheduler(dice, dice.pick([1, 1, 4, 16]));
@@ -20,6 +10,14 @@ export function drawScheduler(dice: Dice, scenario: Scenario): Scheduler {
     scenario.threads,
     dice.chance(0.4) ? whileOneRunsAhead(dice) : atFewSteps(dice, scenario),
   );
+}
+
+/** Follows a list, and then leaves the rest to chance. */
+export function branchOff(dice: Dice, scenario: Scenario, prefix: readonly number[]): Scheduler {
+  const first = replayScheduler(prefix);
+  const then = dice.chance(0.5) ? longPauses(dice, scenario, true) : drawScheduler(dice, scenario);
+  let steps = 0;
+  return (runnable, last) => (steps++ < prefix.length ? first : then)(runnable, last);
 }
 
 /** Draws a new thread every `burst` steps on average. */
@@ -40,7 +38,9 @@ function priorityScheduler(dice: Dice, threads: number, preempts: Preemption): S
   for (let thread = 0; thread < threads; thread++) order.splice(dice.below(thread + 1), 0, thread);
   return (runnable, last) => {
     if (preempts(last) || last.hasWaited) order.push(...order.splice(order.indexOf(last.thread), 1));
-    return order.find((thread) => runnable.includes(thread)) as number;
+    let rank = 0;
+    while (!runnable.includes(order[rank] as number)) rank++;
+    return order[rank] as number;
   };
 }
 

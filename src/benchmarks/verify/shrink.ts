@@ -1,6 +1,7 @@
 import { Dice } from "./dice.js";
 import type { Call, Scenario } from "./scenario.js";
-import { drawScheduler, replayScheduler, type Scheduler } from "./schedulers.js";
+import type { Scheduler } from "./scheduler.js";
+import { drawScheduler, replayScheduler } from "./schedulers.js";
 import type { TrialResult } from "./trial.js";
 
 /** Counted in steps, not seconds, so that the same failure always shrinks to the same trace. */
@@ -9,6 +10,8 @@ const STEPS_PER_TRIAL = 100;
 
 /** Dropping a call shifts the steps of the others, so new schedules get a few tries too. */
 const FRESH_SCHEDULES = 20;
+
+const PARTS = ["epilogue", "calls", "setup"] as const;
 
 export interface Counterexample {
   readonly scenario: Scenario;
@@ -48,15 +51,17 @@ class Shrinker {
 
   shrink(): Counterexample {
     // Each pass may open the way for the others. Half the budget is kept for the schedule.
-    while (this.budget > STEP_BUDGET / 2 && [this.dropCalls("calls"), this.dropCalls("setup")].includes(true));
-    const { scenario, result } = this.best;
-    if (scenario.freeze) this.attempt({ ...scenario, freeze: undefined }, replayScheduler(threadsOf(result.schedule)));
+    while (this.budget > STEP_BUDGET / 2 && PARTS.map((part) => this.dropCalls(part)).includes(true));
+    for (const extra of ["freeze", "storeDelay"] as const) {
+      const { scenario, result } = this.best;
+      if (scenario[extra]) this.attempt({ ...scenario, [extra]: undefined }, replayScheduler(threadsOf(result.schedule)));
+    }
     while (this.joinStretches());
     return this.best;
   }
 
   /** Tries to drop ever shorter runs of calls. */
-  private dropCalls(part: "setup" | "calls"): boolean {
+  private dropCalls(part: (typeof PARTS)[number]): boolean {
     const before = this.best;
     for (let length = before.scenario[part].length; length > 0; length >>= 1) {
       for (let from = 0; from < this.best.scenario[part].length && this.budget > STEP_BUDGET / 2; ) {
@@ -67,7 +72,7 @@ class Shrinker {
           smaller,
           replayScheduler(threadsOf(result.schedule.filter((call) => !dropped.has(call)))),
         );
-        for (let tries = 0; !fails && tries < FRESH_SCHEDULES; tries++) {
+        for (let tries = 0; !fails && part !== "epilogue" && tries < FRESH_SCHEDULES; tries++) {
           fails = this.attempt(smaller, drawScheduler(this.dice, smaller));
         }
         if (!fails) from += length;

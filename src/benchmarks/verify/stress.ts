@@ -7,7 +7,7 @@ import { run } from "../../engine/ways/run.js";
 import type { Crew } from "../../engine/workers/crew.js";
 import { roomFor } from "../shared/capacity.js";
 import { Dice } from "./dice.js";
-import type { Finding } from "./explore.js";
+import type { Finding } from "./checker.js";
 import { nameOperation, type Operation, Violation } from "./history.js";
 import { type Records, STRESS, unpack } from "./stress-task.js";
 import type { Subject } from "./subject.js";

@@ -20,9 +20,9 @@ const calls = z
   .max(5000)
   .transform((rows): Call[] => rows.map(([id, thread, key]) => ({ id, thread, key })));
 
-/** The first number is the version of the format. */
+/** The first number is the version of the format. Version 1 ends with the schedule. */
 const TOKEN = z.tuple([
-  z.literal(1),
+  z.literal([1, 2]),
   z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])),
   z.int().min(1).max(MOST_VIRTUAL_THREADS),
   word,
@@ -30,6 +30,8 @@ const TOKEN = z.tuple([
   calls,
   z.tuple([thread, word]).nullable(),
   z.string().regex(/^\d*$/),
+  calls.optional(),
+  z.int().min(1).max(1000).nullish(),
 ]);
 
 export interface Recording {
@@ -38,20 +40,23 @@ export interface Recording {
 }
 
 export function encodeToken({ scenario, schedule }: Recording): string {
-  const { params, threads, seed, setup, calls, freeze } = scenario;
+  const { params, threads, seed, setup, calls, epilogue, freeze, storeDelay = null } = scenario;
   const rows = (list: readonly Call[]) => list.map(({ id, thread, key }) => [id, thread, key]);
   const frozen = freeze ? [freeze.thread, freeze.after] : null;
-  const text = JSON.stringify([1, params, threads, seed, rows(setup), rows(calls), frozen, schedule.join("")]);
+  const parts = [params, threads, seed, rows(setup), rows(calls), frozen, schedule.join("")];
+  const isPlain = epilogue.length === 0 && storeDelay === null;
+  const text = JSON.stringify(isPlain ? [1, ...parts] : [2, ...parts, rows(epilogue), storeDelay]);
   return deflateSync(text).toString("base64url");
 }
 
 export function decodeToken(token: string): Recording {
   try {
     const text = inflateSync(Buffer.from(token, "base64url"), { maxOutputLength: LONGEST_TEXT }).toString();
-    const [, params, threads, seed, setup, calls, frozen, schedule] = TOKEN.parse(JSON.parse(text));
+    const [, params, threads, seed, setup, calls, frozen, schedule, epilogue = [], delay] = TOKEN.parse(JSON.parse(text));
     const freeze = frozen ? { thread: frozen[0], after: frozen[1] } : undefined;
-    if ([...setup, ...calls, freeze].some((user) => user && user.thread >= threads)) throw new Error("no such thread");
-    return { scenario: { params, threads, seed, setup, calls, freeze }, schedule: [...schedule].map(Number) };
+    if ([...setup, ...calls, ...epilogue, freeze].some((user) => user && user.thread >= threads)) throw new Error("no such thread");
+    const scenario = { params, threads, seed, setup, calls, epilogue, freeze, storeDelay: delay ?? undefined };
+    return { scenario, schedule: [...schedule].map(Number) };
   } catch {
     throw usageError("--replay takes the token that a failed verify printed. This one is damaged or cut short.");
   }

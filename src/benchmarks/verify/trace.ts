@@ -10,7 +10,7 @@ const MOST_IDLE_STEPS = 60;
 const FRAMES_SHOWN = 3;
 const ENDS_SHOWN = 10;
 
-type Part = "setup" | "concurrent" | "drain";
+type Part = "setup" | "concurrent" | "epilogue" | "drain";
 
 interface Line {
   readonly thread: number;
@@ -48,7 +48,7 @@ function showEvent(event: number, value: string): string {
 }
 
 export class Trace {
-  private readonly parts: Record<Part, Line[]> = { setup: [], concurrent: [], drain: [] };
+  private readonly parts: Record<Part, Line[]> = { setup: [], concurrent: [], epilogue: [], drain: [] };
   private lines = this.parts.setup;
   private idleSteps = 0;
 
@@ -103,10 +103,11 @@ export class Trace {
     };
     const section = (title: string, lines: readonly Line[]): string[] =>
       lines.length > 0 ? [title, ...withoutRepeats(lines.map(show))] : [];
-    const { setup, concurrent, drain } = this.parts;
+    const { setup, concurrent, epilogue, drain } = this.parts;
     return [
       ...section("First, one at a time:", abridged(folded(setup))),
       ...section("Concurrently:", folded(concurrent)),
+      ...section("Then, one at a time:", abridged(folded(epilogue))),
       ...section("Then the drain:", abridged(withoutEmptyEnd(folded(drain).filter(({ kind }) => kind !== "begin")))),
     ];
   }

@@ -2,11 +2,13 @@ import { Event, Status } from "../../base/protocol.js";
 import type { SteppedExports } from "../../engine/wasm/instance.js";
 import type { Claims } from "./claims.js";
 import { Dice } from "./dice.js";
-import { type Operation, Violation } from "./history.js";
-import { isAtomicWrite, RaceMonitor } from "./race-monitor.js";
-import type { Rig } from "./rig.js";
+import { type History, type Operation, Violation } from "./history.js";
+import { isAtomic, isAtomicWrite } from "./race-monitor.js";
+import type { Listener, Rig } from "./rig.js";
 import type { Call, Scenario } from "./scenario.js";
-import { randomScheduler, type Scheduler } from "./schedulers.js";
+import type { LastStep, Scheduler } from "./scheduler.js";
+import { randomScheduler } from "./schedulers.js";
+import { StoreBuffers } from "./store-buffers.js";
 import type { Trace } from "./trace.js";
 
 /** After this many steps in which no operation has finished, every thread gets its fair share. */
@@ -22,7 +24,17 @@ export interface TrialResult {
   /** The call that took each step, up to where the run became unfair. Replaying their threads repeats it. */
   readonly schedule: readonly Call[];
   readonly steps: number;
+  readonly history: History;
   readonly violation?: Violation;
+}
+
+/** Follows the concurrent part. */
+export interface Observer {
+  step(thread: number, isStarting: boolean): void;
+  event(thread: number, event: Event, address: number, value: number, site: number): void;
+
+  /** The current step has ended an operation. */
+  finish?(): void;
 }
 
 interface Runner {
@@ -34,21 +46,31 @@ interface Runner {
   /** When the current call started, or −1. */
   start: number;
   steps: number;
+
+  /** Operations that have returned, but do not end until so many of the thread's releases are visible. */
+  readonly unsettled: { readonly index: number; readonly releases: number }[];
 }
 
-/** One scenario under one schedule: setup, concurrent part, drain, and then the verdict. */
-export class Trial {
+/** One scenario under one schedule: setup, concurrent part, epilogue, drain, and then the verdict. */
+export class Trial implements Listener {
   private readonly history: Operation[] = [];
   private readonly schedule: Call[] = [];
   private runners: Runner[] = [];
-  private races: RaceMonitor | undefined;
+  private isConcurrent = false;
+  private buffers: StoreBuffers | undefined;
   private time = 0;
   private steps = 0;
 
-  private current = 0;
+  private readonly last: LastStep = {
+    thread: 0,
+    hasWaited: false,
+    hasFinished: true,
+    isBeforeSwap: false,
+    event: undefined,
+    address: 0,
+    value: 0,
+  };
   private eventsInStep = 0;
-  private hasWaited = false;
-  private isBeforeSwap = false;
   private lastWrite = 0;
   private lastFinish = 0;
 
@@ -56,32 +78,57 @@ export class Trial {
     private readonly rig: Rig,
     private readonly scenario: Scenario,
     private readonly claims: Claims,
+    private readonly observer?: Observer,
     private readonly trace?: Trace,
   ) {}
 
   run(scheduler: Scheduler): TrialResult {
+    const { schedule, history } = this;
     try {
-      const { calls, setup, threads } = this.scenario;
-      this.runners = this.rig
-        .open(this.scenario, (event, address, high, low) => this.observe(event, address, high, low))
-        .map((kernel, id) => ({
-          kernel,
-          calls: calls.filter(({ thread }) => thread === id).reverse(),
-          start: -1,
-          steps: 0,
-        }));
+      const { calls, setup, epilogue } = this.scenario;
+      this.runners = this.rig.open(this.scenario, this).map((kernel, id) => ({
+        kernel,
+        calls: calls.filter(({ thread }) => thread === id).reverse(),
+        start: -1,
+        steps: 0,
+        unsettled: [],
+      }));
       for (const call of setup) this.performAlone(call);
       this.trace?.enter("concurrent");
-      this.races = new RaceMonitor(threads);
-      this.hasWaited = false;
-      this.interleave(scheduler);
-      this.races = undefined;
+      this.runConcurrently(scheduler);
+      this.trace?.enter("epilogue");
+      for (const call of epilogue) this.performAlone(call);
       this.trace?.enter("drain");
       this.drain();
-      this.claims.judge(this.history, true);
-      return { schedule: this.schedule, steps: this.steps };
+      this.claims.judge(history, true);
+      return { schedule, steps: this.steps, history };
     } catch (error) {
-      return { schedule: this.schedule, steps: this.steps, violation: this.asViolation(error) };
+      return { schedule, steps: this.steps, history, violation: this.asViolation(error) };
+    }
+  }
+
+  observe(event: number, address: number, high: number, low: number, site: number): void {
+    const { last } = this;
+    try {
+      if (this.isConcurrent) {
+        if (event === Event.Wait) last.hasWaited = true;
+        if (isAtomicWrite(event)) this.lastWrite = this.steps;
+        if (isAtomic(event)) {
+          last.event = event;
+          last.address = address;
+          last.value = low ^ Math.imul(high, 0x9e37_79b1);
+        }
+        this.trace?.event(last.thread, event, address >>> 0, high >>> 0, low >>> 0);
+        this.buffers?.observe(event, address, low);
+        this.observer?.event(last.thread, event, address, low, site);
+      }
+      this.rig.monitor.observe(event, address, low);
+      if (this.isConcurrent) this.rig.races.observe(last.thread, event, address);
+      if (++this.eventsInStep > STUCK_ALONE)
+        throw new Violation("termination", `T${last.thread} never finishes, even alone`);
+    } catch (violation) {
+      this.trace?.markFault(last.thread);
+      throw violation;
     }
   }
 
@@ -89,22 +136,7 @@ export class Trial {
     if (error instanceof Violation) return error;
     // Unbounded recursion shows as a RangeError.
     if (!(error instanceof WebAssembly.RuntimeError || error instanceof RangeError)) throw error;
-    return new Violation("memory", `T${this.current} trapped: ${error.message}`);
-  }
-
-  private observe(event: number, address: number, high: number, low: number): void {
-    if (event === Event.Wait) this.hasWaited = true;
-    if (isAtomicWrite(event)) this.lastWrite = this.steps;
-    if (this.races) this.trace?.event(this.current, event, address, high, low);
-    try {
-      this.rig.monitor.observe(event, address, low);
-      this.races?.observe(this.current, event, address);
-      if (++this.eventsInStep > STUCK_ALONE)
-        throw new Violation("termination", `T${this.current} never finishes, even alone`);
-    } catch (violation) {
-      this.trace?.markFault(this.current);
-      throw violation;
-    }
+    return new Violation("memory", `T${this.last.thread} trapped: ${error.message}`);
   }
 
   private performAlone(call: Call, remove: "deleteMin" | "sweep" = "deleteMin"): boolean {
@@ -126,16 +158,28 @@ export class Trial {
     }
   }
 
+  private runConcurrently(scheduler: Scheduler): void {
+    const { storeDelay, threads } = this.scenario;
+    this.rig.races.reset();
+    if (storeDelay) this.buffers = new StoreBuffers(this.rig.words, threads, storeDelay);
+    this.isConcurrent = true;
+    this.interleave(scheduler);
+    this.isConcurrent = false;
+    this.buffers?.drain();
+    this.settle();
+    this.buffers = undefined;
+  }
+
   private interleave(scheduler: Scheduler): void {
     const { freeze, seed, setup, calls } = this.scenario;
+    const { runners, last } = this;
     const limit = PATIENCE + STUCK.overall + STUCK.perElement * (setup.length + calls.length);
     let fair: Scheduler | undefined;
     let isFrozen = false;
-    while (true) {
-      const unfinished = this.runners.flatMap(({ calls }, thread) => (calls.length > 0 ? thread : []));
-      if (unfinished.length === 0) return;
-      const freezes = freeze !== undefined && (this.runners[freeze.thread] as Runner).steps >= freeze.after;
-      const others = unfinished.filter((thread) => !freezes || thread !== freeze.thread);
+    let unfinished = [...runners.keys()].filter((thread) => (runners[thread] as Runner).calls.length > 0);
+    let others = unfinished.filter((thread) => thread !== freeze?.thread);
+    while (unfinished.length > 0) {
+      const freezes = freeze !== undefined && (runners[freeze.thread] as Runner).steps >= freeze.after;
       if (freezes && isFrozen !== (others.length > 0 && others.length < unfinished.length)) {
         isFrozen = !isFrozen;
         this.trace?.note(freeze.thread, isFrozen ? "is frozen here" : "thaws");
@@ -144,40 +188,57 @@ export class Trial {
       const idle = this.steps - this.lastFinish;
       if (idle > limit) throw this.stuck(isFrozen, others);
       if (idle > PATIENCE) fair ??= randomScheduler(new Dice(seed), 1);
-      const { current, hasWaited, isBeforeSwap } = this;
-      const hasFinished = idle === 0;
-      const thread = (fair ?? scheduler)(isFrozen ? others : unfinished, {
-        thread: current,
-        hasWaited,
-        hasFinished,
-        isBeforeSwap,
-      });
-      if (!fair) this.schedule.push((this.runners[thread] as Runner).calls.at(-1) as Call);
+      last.hasFinished = idle === 0;
+      const thread = (fair ?? scheduler)(isFrozen ? others : unfinished, last);
+      const { calls: left } = runners[thread] as Runner;
+      if (!fair) this.schedule.push(left[left.length - 1] as Call);
       this.step(thread);
+      if (left.length > 0) continue;
+      unfinished = unfinished.filter((other) => other !== thread);
+      others = others.filter((other) => other !== thread);
+    }
+  }
+
+  /** An operation counts as running until its stores are visible, as is usual for linearizability under TSO. */
+  private settle(): void {
+    const { buffers, history } = this;
+    if (!buffers) return;
+    for (let thread = 0; thread < this.runners.length; thread++) {
+      const { unsettled } = this.runners[thread] as Runner;
+      while (unsettled[0] && unsettled[0].releases <= buffers.visible(thread)) {
+        const { index } = unsettled[0];
+        history[index] = { ...(history[index] as Operation), end: this.time++ };
+        unsettled.shift();
+      }
     }
   }
 
   private step(thread: number): void {
+    this.buffers?.enter(thread);
+    this.settle();
     const runner = this.activate(thread);
     const { kernel } = runner;
-    const call = runner.calls.at(-1) as Call;
+    const call = runner.calls[runner.calls.length - 1] as Call;
     const isStarting = runner.start < 0;
     this.steps++;
     runner.steps++;
+    this.observer?.step(thread, isStarting);
     if (isStarting) this.begin(runner, call);
     let status: number;
     if (!isStarting) status = kernel.resume();
     else status = call.key === null ? kernel.startDelete() : kernel.startInsert(call.key, call.id);
-    this.isBeforeSwap = status === Status.SuspendedBeforeSwap;
+    this.last.isBeforeSwap = status === Status.SuspendedBeforeSwap;
     if (status >= Status.Suspended) return;
     runner.calls.pop();
+    this.observer?.finish?.();
     this.finish(runner, call, status === Status.Succeeded);
   }
 
   private activate(thread: number): Runner {
-    this.current = thread;
+    this.last.thread = thread;
     this.eventsInStep = 0;
-    this.hasWaited = false;
+    this.last.hasWaited = false;
+    this.last.event = undefined;
     return this.runners[thread] as Runner;
   }
 
@@ -198,7 +259,10 @@ export class Trial {
     };
     // A refused insert has no effect, so its element must never come out.
     const isRefused = key !== null && !succeeded;
-    if (!isRefused) this.history.push(operation);
+    if (!isRefused) {
+      const index = this.history.push(operation) - 1;
+      if (this.buffers) runner.unsettled.push({ index, releases: this.buffers.issued(thread) });
+    }
     this.trace?.finish(operation, isRefused);
     runner.start = -1;
     this.lastFinish = this.steps;

@@ -11,7 +11,9 @@ import { pluginPatience } from "../../engine/workers/watchdog.js";
 import { failedPoint, type Outcome } from "../../results/outcome.js";
 import { quoted } from "../../results/tables/format.js";
 import type { Follow, Job } from "../shared/benchmark.js";
-import { type Finding, INSTRUMENTED } from "./explore.js";
+import { type Finding, INSTRUMENTED } from "./checker.js";
+import { type Bounds, type Exhaustion, scenarioCount, startingStates } from "./exhaustive.js";
+import { type Exploration, NO_TALLY } from "./explore.js";
 import { CHECKS, type Check } from "./history.js";
 import type { VERIFY_OPTIONS } from "./options.js";
 import { planVerify, type VerifyPoint } from "./plan.js";
@@ -52,8 +54,10 @@ export async function startVerifying(values: Values<typeof VERIFY_OPTIONS>, mach
         const metrics = await crew.within(values.timeout, "the verification", () =>
           check(crew, subject, work, followOne),
         );
+        const bounds = boundsIn(work);
         const config = {
-          schedules: typeof work === "number" ? work : 1,
+          schedules: typeof work === "number" ? work : (bounds?.mostSchedules ?? 1),
+          ...(bounds && { exhaustive: true, operations: bounds.operations, preemptions: bounds.preemptions }),
           seed,
           require: required,
           ...(target.sanitizers.length > 0 && { sanitize: target.sanitizers }),
@@ -86,7 +90,7 @@ async function check(
   const budget = typeof work === "number" ? work : 1;
   const sanitized = await sanitize(crew, source, subject);
   const explored = sanitized.finding
-    ? { schedules: 0, checks: [], finding: sanitized.finding }
+    ? { ...NO_TALLY, checks: [], reached: [], coverage: undefined, finding: sanitized.finding }
     : await runErrand(
         crew,
         maker,
@@ -99,6 +103,8 @@ async function check(
   const stresses = typeof work === "number" && !explored.finding;
   const stressed = stresses ? await stress(crew, subject, passes) : undefined;
   const finding = explored.finding ?? stressed?.finding;
+  const bounds = boundsIn(work);
+  const { coverage } = explored;
   return {
     passed: !finding,
     checks: finding
@@ -108,10 +114,24 @@ async function check(
       omittedChecks: omittedChecks(subject).filter((check) => !sanitized.checks.includes(check)),
     }),
     schedules: explored.schedules,
+    ...(coverage && !finding && (stresses || bounds) && { coverage }),
+    ...(bounds && { exhaustive: exhaustionOf(subject, bounds, explored) }),
     stressOperations: stressed?.operations ?? 0,
     stressThreads: stressed?.threads ?? [],
     violation: finding ? violationOf(finding, target) : null,
   };
+}
+
+function boundsIn(work: VerifyPoint["work"]): Bounds | undefined {
+  return typeof work !== "number" && "preemptions" in work ? work : undefined;
+}
+
+function exhaustionOf(subject: Subject, bounds: Bounds, explored: Exploration): Exhaustion {
+  const { finishedScenarios, prunedPreemptions, spinningSchedules } = explored;
+  const scenarios = scenarioCount(bounds);
+  const finished = finishedScenarios === scenarios;
+  const states = startingStates(subject);
+  return { ...bounds, states, scenarios, finishedScenarios, finished, prunedPreemptions, spinningSchedules };
 }
 
 function omittedChecks({ entry }: Subject): Check[] {

@@ -2,7 +2,9 @@ import { queueSpec } from "../../catalog/lookup.js";
 import type { Result } from "../../results/document.js";
 import { formatCount, renderTable, wrap } from "../../results/tables/format.js";
 import type { View } from "../shared/view.js";
-import type { Finding } from "./explore.js";
+import type { Finding } from "./checker.js";
+import type { Coverage } from "./coverage.js";
+import type { Exhaustion } from "./exhaustive.js";
 
 export interface VerifyMetrics {
   readonly passed: boolean;
@@ -13,6 +15,8 @@ export interface VerifyMetrics {
   /** For a JavaScript plug-in: the checks that would need to see inside its operations. */
   readonly omittedChecks?: readonly string[];
   readonly schedules: number;
+  readonly coverage?: Coverage;
+  readonly exhaustive?: Exhaustion;
   readonly stressOperations: number;
   readonly stressThreads: readonly number[];
   readonly violation: (Omit<Finding, "token"> & { readonly command: string }) | null;
@@ -34,6 +38,35 @@ function omissionNote({ queue, native, metrics: { omittedChecks } }: Row): strin
   return [wrap(`Not checked for ${queue}: ${omittedChecks.join(", ")}. ${reason}`, 100)];
 }
 
+function verdictOf({ passed, exhaustive }: VerifyMetrics): string {
+  if (!passed) return "FAIL";
+  return exhaustive?.finished === false ? "unfinished" : "pass";
+}
+
+function coverageNote({ queue, metrics: { coverage } }: Row): string[] {
+  if (!coverage || coverage.reached === coverage.outcomes) return [];
+  const lines = Object.entries(coverage.unreached).map(([name, outcomes]) => `  ${name}: ${outcomes.join(", ")}`);
+  return [[`Never reached in ${queue}:`, ...lines].join("\n")];
+}
+
+function exhaustionNote({ queue, metrics: { exhaustive, passed } }: Row): string[] {
+  if (!exhaustive || !passed) return [];
+  const { threads, operations, preemptions, scenarios, finishedScenarios, spinningSchedules } = exhaustive;
+  const text = [
+    `The search of ${queue} ${exhaustive.finished ? "finished" : "did not finish"}.`,
+    `In ${finishedScenarios} of ${scenarios} scenarios it covered every sequentially consistent schedule`,
+    `(threads: ${threads}, operations of each: ${operations}, preemptions: at most ${preemptions}),`,
+    `leaving out ${formatCount(exhaustive.prunedPreemptions)} preemptions as equivalent to others.`,
+    !exhaustive.finished && `The rest stopped at ${formatCount(exhaustive.mostSchedules)} schedules: raise --schedules.`,
+    spinningSchedules > 0 && `After a long spin, ${formatCount(spinningSchedules)} schedules were completed at random.`,
+    "The scenarios are every mix of inserts and deletes, with seeded keys, from these states:",
+  ];
+  const states = exhaustive.states.map(
+    ({ inserts, deletes, params }) => `  ${inserts} in, ${deletes} out: ${queueSpec(queue ?? "", params)}`,
+  );
+  return [[wrap(text.filter(Boolean).join(" "), 100), ...states].join("\n")];
+}
+
 function violationReport({ queue, metrics: { violation } }: Row): string[] {
   if (!violation) return [];
   const { check, message, params, threads, trace, command, onRealThreads } = violation;
@@ -49,12 +82,14 @@ function render(results: readonly Row[]): string {
   const table = renderTable<Row>(results, [
     { title: "queue", align: "left", cell: ({ queue, params }) => queueSpec(queue ?? "", params) },
     { title: "seed", cell: seedOf },
-    { title: "verdict", align: "left", cell: ({ metrics }) => (metrics.passed ? "pass" : "FAIL") },
+    { title: "verdict", align: "left", cell: ({ metrics }) => verdictOf(metrics) },
     { title: "checks", align: "left", cell: ({ metrics }) => wrap(metrics.checks.join(", "), 46) },
     { title: "schedules", cell: ({ metrics }) => formatCount(metrics.schedules) },
+    { title: "reached", cell: ({ metrics: { coverage } }) => (coverage ? `${coverage.reached}/${coverage.outcomes}` : "") },
     { title: "on real threads", align: "left", cell: stressCell },
   ]);
-  return [table, ...new Set(results.flatMap(omissionNote)), ...results.flatMap(violationReport)].join("\n\n");
+  const notes = [omissionNote, exhaustionNote, coverageNote].flatMap((note) => results.flatMap(note));
+  return [table, ...new Set(notes), ...results.flatMap(violationReport)].join("\n\n");
 }
 
 export const VERIFY_VIEW: View<VerifyMetrics> = {
@@ -67,7 +102,7 @@ export const VERIFY_VIEW: View<VerifyMetrics> = {
     }),
   render,
   columns: [
-    { title: "verdict", cell: ({ metrics }) => (metrics.passed ? "pass" : "FAIL") },
+    { title: "verdict", cell: ({ metrics }) => verdictOf(metrics) },
     { title: "checks", cell: ({ metrics }) => metrics.checks.join(", ") },
     { title: "violation", cell: ({ metrics }) => metrics.violation?.message ?? "" },
   ],

@@ -4,6 +4,7 @@ import { packagePath } from "../../base/package.js";
 import { QUEUES } from "../../catalog/queues.js";
 import type { QueueEntry } from "../../catalog/types.js";
 import { BRIDGE, BUILDS, type Build, moduleFile } from "./modules.js";
+import { numberSites, SITES_SECTION } from "./sites.js";
 
 /** What to compile. Paths are relative to the package and use forward slashes. */
 export interface KernelSource {
@@ -126,6 +127,7 @@ export async function compileKernel(
 /** Applies Asyncify. It must come before any inlining, which would hide the functions that drive it. */
 async function makeSuspendable(binary: Uint8Array): Promise<Uint8Array> {
   const { default: binaryen } = await import("assemblyscript/binaryen");
+  const sites = numberSites(binary);
   const module = binaryen.readBinary(binary);
   const oneCallerLimit = binaryen.getOneCallerInlineMaxSize();
   module.setFeatures(FEATURES.reduce<number>((all, feature) => all | binaryen.Features[feature], 0));
@@ -145,6 +147,7 @@ async function makeSuspendable(binary: Uint8Array): Promise<Uint8Array> {
       "asyncify",
     ]);
     module.optimize();
+    module.addCustomSection(SITES_SECTION, Buffer.from(JSON.stringify(sites)));
     return module.emitBinary();
   } finally {
     binaryen.setOneCallerInlineMaxSize(oneCallerLimit);

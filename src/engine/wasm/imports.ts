@@ -16,7 +16,7 @@ export interface Hooks {
   readonly clockOrigin?: bigint;
 
   /** Hears of the events of queues/common/probe.ts, in a stepped module that is set to checking. */
-  readonly report?: (event: number, address: number, high: number, low: number) => void;
+  readonly report?: (event: number, address: number, high: number, low: number, site: number) => void;
 }
 
 /** The imports that queues/common/host.ts and probe.ts declare. Parameters are looked up when asked for. */
@@ -25,9 +25,15 @@ export function hostImports(
   { clockOrigin = 0n, report = () => {} }: Hooks,
 ): WebAssembly.Imports {
   const { memory } = kernel;
+  // A kernel's strings are constants, and `verify` has it ask for them anew in every schedule.
+  const texts = new Map<number, string>();
   const text = (address: number): string => {
+    const known = texts.get(address);
+    if (known !== undefined) return known;
     const byteLength = new DataView(memory.buffer).getUint32(address - 4, true);
-    return String.fromCharCode(...new Uint16Array(memory.buffer, address, byteLength / 2));
+    const read = String.fromCharCode(...new Uint16Array(memory.buffer, address, byteLength / 2));
+    texts.set(address, read);
+    return read;
   };
   const parameter = (address: number) => {
     const value = kernel.params[text(address)];

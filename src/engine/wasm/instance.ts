@@ -33,6 +33,7 @@ export interface QueueExports {
 /** What workloads/stepped.ts adds. Starting and resuming give a `Status`. */
 export interface SteppedExports extends QueueExports {
   setChecking(isChecking: boolean): void;
+  setActsNative(actsNative: boolean): void;
   startInsert(key: number, value: number): number;
   startDelete(): number;
   resume(): number;

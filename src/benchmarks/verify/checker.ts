@@ -1,0 +1,79 @@
+import type { Gauge } from "../../base/gauge.js";
+import type { Params } from "../../catalog/types.js";
+import type { QueueKernel } from "../../engine/sources/queue-kernel.js";
+import type { Claims } from "./claims.js";
+import type { Check } from "./history.js";
+import { Rig } from "./rig.js";
+import type { Scenario } from "./scenario.js";
+import type { Scheduler } from "./scheduler.js";
+import { replayScheduler } from "./schedulers.js";
+import { type Counterexample, shrink, threadsOf } from "./shrink.js";
+import type { Subject } from "./subject.js";
+import { encodeToken, type Recording } from "./token.js";
+import { Trace } from "./trace.js";
+import { type Observer, Trial, type TrialResult } from "./trial.js";
+
+/** What every trial of a kernel checks, whatever the queue claims. */
+export const INSTRUMENTED: readonly Check[] = ["memory", "data races"];
+
+export interface Finding {
+  readonly check: Check;
+  readonly message: string;
+  readonly params: Params;
+  readonly threads: number;
+  readonly trace: readonly string[];
+
+  readonly onRealThreads: boolean;
+
+  /** Absent if the schedule cannot be repeated: on real threads, or with a plug-in that keeps state between queues. */
+  readonly token?: string;
+}
+
+/** Runs trials of one queue, and turns one that fails into a finding. */
+export class Checker {
+  readonly checks: Set<Check>;
+  readonly rig: Rig;
+  private last?: { readonly scenario: Scenario; readonly claims: Claims };
+
+  /** The gauge counts the trials, shrinking included. */
+  constructor(
+    kernel: QueueKernel,
+    readonly subject: Subject,
+    private readonly gauge: Gauge,
+  ) {
+    this.rig = new Rig(kernel);
+    this.checks = new Set(["termination", ...(subject.target.isInstrumented ? INSTRUMENTED : [])]);
+  }
+
+  run(scenario: Scenario, scheduler: Scheduler, observer?: Observer, trace?: Trace): TrialResult {
+    if (this.last?.scenario !== scenario) {
+      this.last = { scenario, claims: this.subject.claims(scenario.params, scenario.threads) };
+      for (const check of this.last.claims.checks) this.checks.add(check);
+      if (scenario.freeze) this.checks.add("non-blocking progress");
+    }
+    (this.gauge[0] as number)++;
+    return new Trial(this.rig, scenario, this.last.claims, observer, trace).run(scheduler);
+  }
+
+  replay(recorded: Recording): Finding | undefined {
+    const trace = new Trace();
+    const { scenario, schedule } = recorded;
+    const { violation } = this.run(scenario, replayScheduler(schedule), undefined, trace);
+    if (!violation) return undefined;
+    const { check, message } = violation;
+    const { params, threads, storeDelay } = scenario;
+    const note = storeDelay ? [`As native code, with releases unseen by others for up to ${storeDelay} steps.`] : [];
+    const lines = [...note, ...trace.render()];
+    return { check, message, params, threads, trace: lines, onRealThreads: false, token: encodeToken(recorded) };
+  }
+
+  explain(found: Counterexample): Finding | undefined {
+    if (!found.result.violation) return undefined;
+    const { check, message } = found.result.violation;
+    const small = shrink(found, (scenario, scheduler) => this.run(scenario, scheduler));
+    const repeated = this.replay({ scenario: small.scenario, schedule: threadsOf(small.result.schedule) });
+    if (!repeated && !this.subject.target.plugin) throw new Error(`a schedule failed (${message}), but not when repeated`);
+    const { params, threads } = found.scenario;
+    return repeated ?? { check, message, params, threads, trace: [], onRealThreads: false };
+  }
+}

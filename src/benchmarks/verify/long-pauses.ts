@@ -1,0 +1,71 @@
+import { Event } from "../../base/protocol.js";
+import type { Dice } from "./dice.js";
+import type { LastStep, Scheduler } from "./scheduler.js";
+import { isAtomicWrite } from "./race-monitor.js";
+import type { Scenario } from "./scenario.js";
+
+/** How many of its last reads a paused thread is taken to rely on. */
+const READS_KEPT = 3;
+
+interface Sleeper {
+  /** Steps until its next pause. At 0 it is paused. */
+  left: number;
+  countsOnlySwaps: boolean;
+  readonly reads: { readonly address: number; readonly value: number }[];
+}
+
+/**
+ * The thread with the most calls works, while each of the others stays paused inside an operation. One moves on to
+ * its next pause by chance, or when a word that it has read gets that value back, which is the moment for ABA.
+ * If the worker is blocked, they move step by step, so a pause slides to just behind the unlock.
+ */
+export function longPauses(dice: Dice, { threads, calls }: Scenario, startPaused = false): Scheduler {
+  const loads = Array.from({ length: threads }, (_, id) => calls.filter(({ thread }) => thread === id).length);
+  const worker = loads.indexOf(Math.max(...loads));
+  const restlessness = dice.pick(threads > 2 ? [0, 0.1, 0.3, 0.6] : [0, 0, 0, 0.1]);
+  const swapShare = dice.pick([0, 0.5, 1]);
+  const sleepers = loads.map((): Sleeper => ({ left: 0, countsOnlySwaps: false, reads: [] }));
+  const wake = (sleeper: Sleeper): void => {
+    sleeper.countsOnlySwaps = dice.chance(swapShare);
+    sleeper.left = sleeper.countsOnlySwaps ? dice.magnitude(6) : 1 + dice.below(dice.pick([8, 16, 48]));
+  };
+  if (!startPaused) sleepers.forEach(wake);
+  let waits = 0;
+  let woken = -1;
+
+  const follow = (last: LastStep): void => {
+    const { thread, event, address, value } = last;
+    const own = sleepers[thread] as Sleeper;
+    if (thread === worker) {
+      waits = last.hasFinished ? 0 : waits + Number(last.hasWaited);
+      if (last.hasFinished && dice.chance(restlessness)) wake(dice.pick(sleepers));
+    } else {
+      if (last.hasWaited) own.left = 0;
+      else if (own.left > 0 && (last.isBeforeSwap || !own.countsOnlySwaps)) own.left--;
+      if (event === Event.Load && own.reads.push({ address, value }) > READS_KEPT) own.reads.shift();
+    }
+    if (event === undefined || !isAtomicWrite(event)) return;
+    for (let other = 0; other < threads; other++) {
+      const sleeper = sleepers[other] as Sleeper;
+      if (other === thread || sleeper.left > 0) continue;
+      // Every unlock brings back a zero, so that is seldom worth the pause.
+      const isBack = sleeper.reads.some((read) => read.address === address && read.value === value);
+      if (!isBack || !dice.chance(value === 0 ? 0.02 : 0.6)) continue;
+      wake(sleeper);
+      woken = other;
+    }
+  };
+
+  const isAwake = (thread: number): boolean => thread !== worker && (sleepers[thread] as Sleeper).left > 0;
+  return (runnable, last) => {
+    follow(last);
+    if (runnable.includes(woken) && isAwake(woken)) return woken;
+    const awake = runnable.find(isAwake);
+    if (awake !== undefined) return awake;
+    const isBlocked = last.thread === worker && last.hasWaited && waits > 1;
+    if (runnable.includes(worker) && (!isBlocked || runnable.length === 1)) return worker;
+    const next = dice.pick(runnable.filter((thread) => thread !== worker));
+    if (!isBlocked) wake(sleepers[next] as Sleeper);
+    return next;
+  };
+}

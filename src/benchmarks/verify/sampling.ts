@@ -1,0 +1,50 @@
+// Seeded schedules, in rounds. A round depends on nothing but the seed and its number, so any worker can run it.
+
+import type { Checker } from "./checker.js";
+import { Corpus } from "./corpus.js";
+import { Dice } from "./dice.js";
+import { longPauses } from "./long-pauses.js";
+import { drawLopsidedScenario, drawScenario, MOST_VIRTUAL_THREADS, type Scenario } from "./scenario.js";
+import type { Scheduler } from "./scheduler.js";
+import { drawScheduler } from "./schedulers.js";
+import type { Counterexample } from "./shrink.js";
+import type { Subject } from "./subject.js";
+
+export const ROUND = 2000;
+
+const VARIED_SHARE = 0.2;
+const LONG_PAUSE_SHARE = 0.5;
+const BUFFERED_SHARE = 0.2;
+const LONGEST_STORE_DELAY = 150;
+
+/** `from` is the start of a round. The count includes a schedule that failed. */
+export function sample(checker: Checker, from: number, to: number): { schedules: number; found?: Counterexample } {
+  const { subject } = checker;
+  for (let start = from; start < to; start += ROUND) {
+    const dice = new Dice(subject.target.seed, "round", start / ROUND);
+    const corpus = new Corpus();
+    for (let index = start; index < Math.min(to, start + ROUND); index++) {
+      const [scenario, scheduler] = !corpus.isEmpty && dice.chance(VARIED_SHARE) ? corpus.vary(dice) : draw(subject, dice);
+      const result = checker.run(scenario, scheduler, corpus);
+      if (result.violation) return { schedules: index + 1 - from, found: { scenario, result } };
+      corpus.consider(scenario, result);
+    }
+  }
+  return { schedules: to - from };
+}
+
+function draw(subject: Subject, dice: Dice): [Scenario, Scheduler] {
+  const { isInstrumented, threads: given } = subject.target;
+  const params = subject.drawParams(dice);
+  const threads = Math.min(subject.isSequential ? 1 : (given ?? dice.pick([2, 2, 3, 3, 4])), MOST_VIRTUAL_THREADS);
+  const isBuffered = isInstrumented && threads > 1 && dice.chance(BUFFERED_SHARE);
+  const storeDelay = isBuffered ? 1 + dice.magnitude(LONGEST_STORE_DELAY - 1) : undefined;
+  if (dice.chance(LONG_PAUSE_SHARE)) {
+    const scenario = { ...drawLopsidedScenario(dice, params, threads), storeDelay };
+    return [scenario, longPauses(dice, scenario)];
+  }
+  const reach = Math.max(0, ...Object.values(params).filter((value) => typeof value === "number"));
+  const mayFreeze = isInstrumented && subject.claims(params, threads).isNonBlocking;
+  const scenario = { ...drawScenario(dice, params, threads, reach, mayFreeze), storeDelay };
+  return [scenario, drawScheduler(dice, scenario)];
+}
