@@ -7,7 +7,13 @@ export const BROKEN_KERNELS = [
     fault: "an insert stops climbing at an empty parent, as in the paper",
     queue: "hunt",
     fails: ["termination", "linearizability"],
-    edits: [["queues/hunt.ts", "if (node.tag === this.ownTag) {", "if (parent.tag === EMPTY) next = 0; else if (node.tag === this.ownTag) {"]],
+    edits: [
+      [
+        "queues/hunt.ts",
+        "if (node.tag === this.ownTag) {",
+        "if (parent.tag === EMPTY) next = 0; else if (node.tag === this.ownTag) {",
+      ],
+    ],
   },
   {
     fault: "the pool's shared stack has no version stamp",
@@ -24,7 +30,9 @@ export const BROKEN_KERNELS = [
     queue: "spraylist",
     options: { schedules: "1e5" },
     fails: ["memory"],
-    edits: [["queues/skiplist/lock-free-list.ts", "if (node.has(INSERTED) || (node.raise(MARKED) & INSERTED) !== 0) ", ""]],
+    edits: [
+      ["queues/skiplist/lock-free-list.ts", "if (node.has(INSERTED) || (node.raise(MARKED) & INSERTED) !== 0) ", ""],
+    ],
   },
   {
     fault: "the owner's claim on the deque's bottom is only a release",

@@ -72,7 +72,8 @@ export class Checker {
     const { check, message } = found.result.violation;
     const small = shrink(found, (scenario, scheduler) => this.run(scenario, scheduler));
     const repeated = this.replay({ scenario: small.scenario, schedule: threadsOf(small.result.schedule) });
-    if (!repeated && !this.subject.target.plugin) throw new Error(`a schedule failed (${message}), but not when repeated`);
+    if (!repeated && !this.subject.target.plugin)
+      throw new Error(`a schedule failed (${message}), but not when repeated`);
     const { params, threads } = found.scenario;
     return repeated ?? { check, message, params, threads, trace: [], onRealThreads: false };
   }

@@ -13,6 +13,9 @@ import type { Observer, TrialResult } from "./trial.js";
 const WORD_BITS = 10;
 const FEATURE_BITS = 16;
 
+/** Each variation repeats the setup. */
+const LONGEST_KEPT_SETUP = 100;
+
 const hash = (value: number, bits: number): number => Math.imul(value, 0x9e37_79b1) >>> (32 - bits);
 
 interface Kept extends Recording {
@@ -55,7 +58,8 @@ export class Corpus implements Observer {
 
   /** Comes after each trial that it has observed. */
   consider(scenario: Scenario, { schedule }: TrialResult): void {
-    if (this.novelStep > 0) this.kept.push({ scenario, schedule: threadsOf(schedule), step: this.novelStep });
+    if (this.novelStep > 0 && scenario.setup.length <= LONGEST_KEPT_SETUP)
+      this.kept.push({ scenario, schedule: threadsOf(schedule), step: this.novelStep });
     this.accesses.fill(0);
     this.steps = 0;
     this.novelStep = 0;

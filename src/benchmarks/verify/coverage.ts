@@ -25,7 +25,10 @@ export function coverageOf(sites: readonly SiteEntry[], reached: ReadonlySet<num
     if (within.startsWith("workloads/")) continue;
     const alike = sites.filter((other) => other.within === within && other.kind === kind);
     const label = alike.length > 1 ? `${kind} ${alike.indexOf(site) + 1}` : kind;
-    const name = within.replace(/<.*>/, "").replace(/.*\//, "").replace(/#([gs]et:)?/, ".");
+    const name = within
+      .replace(/<.*>/, "")
+      .replace(/.*\//, "")
+      .replace(/#([gs]et:)?/, ".");
     for (const [failed, text] of (kind === "CAS" ? [`${label} succeeds`, `${label} fails`] : [label]).entries()) {
       outcomes++;
       if (!reached.has(2 * (index + 1) + failed)) unreached[name] = [...(unreached[name] ?? []), text];

@@ -71,7 +71,11 @@ export function smallScenario(subject: Subject, { threads, operations }: Bounds,
     threads,
     seed: dice.below(2 ** 32),
     setup: calls(inserts + deletes, inTurn, (n) => n < inserts),
-    calls: calls(threads * operations, (n) => Math.floor(n / operations), (n) => ((pattern >> n) & 1) === 1),
+    calls: calls(
+      threads * operations,
+      (n) => Math.floor(n / operations),
+      (n) => ((pattern >> n) & 1) === 1,
+    ),
     epilogue: calls(threads, inTurn, () => true),
   };
 }

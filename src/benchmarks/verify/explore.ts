@@ -46,7 +46,12 @@ export interface Exploration extends Readonly<Tally> {
   readonly finding?: Finding;
 }
 
-export const NO_TALLY: Readonly<Tally> = { schedules: 0, finishedScenarios: 0, prunedPreemptions: 0, spinningSchedules: 0 };
+export const NO_TALLY: Readonly<Tally> = {
+  schedules: 0,
+  finishedScenarios: 0,
+  prunedPreemptions: 0,
+  spinningSchedules: 0,
+};
 
 export function explore({ kernel, target, work, gauge, searched }: ExploreTask): Exploration {
   const checker = new Checker(kernel, new Subject(target), gauge);

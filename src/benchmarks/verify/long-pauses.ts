@@ -1,8 +1,8 @@
 import { Event } from "../../base/protocol.js";
 import type { Dice } from "./dice.js";
-import type { LastStep, Scheduler } from "./scheduler.js";
 import { isAtomicWrite } from "./race-monitor.js";
 import type { Scenario } from "./scenario.js";
+import type { LastStep, Scheduler } from "./scheduler.js";
 
 /** How many of its last reads a paused thread is taken to rely on. */
 const READS_KEPT = 3;

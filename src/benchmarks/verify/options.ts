@@ -9,10 +9,18 @@ import { REQUIREMENTS } from "./claims.js";
 export const VERIFY_OPTIONS = {
   ...queueOptions("2 to 4 virtual ones, and more real ones than cores"),
   ...under("Checking:", {
-    schedules: counts("how many schedules to try per queue (default: 4000), or with --exhaustive at most per scenario (default: 1e6)", 1, LIMITS.schedules),
+    schedules: counts(
+      "how many schedules to try per queue (default: 4000), or with --exhaustive at most per scenario (default: 1e6)",
+      1,
+      LIMITS.schedules,
+    ),
     exhaustive: toggle("run every schedule of small scenarios, up to a bound on preemptions"),
-    operations: single("<n>", "with --exhaustive: operations per thread (default: 2)", (text, flag) => parseCount(text, flag, 1, 6)),
-    preemptions: single("<n>", "with --exhaustive: the most in a schedule (default: 2)", (text, flag) => parseCount(text, flag, 0, 100)),
+    operations: single("<n>", "with --exhaustive: operations per thread (default: 2)", (text, flag) =>
+      parseCount(text, flag, 1, 6),
+    ),
+    preemptions: single("<n>", "with --exhaustive: the most in a schedule (default: 2)", (text, flag) =>
+      parseCount(text, flag, 0, 100),
+    ),
     seed: SEED,
     require: choices("<property>", `also demand: ${REQUIREMENTS.join(", ")}`, REQUIREMENTS),
     sanitize: choices("<name>", "also run a plug-in in C or C++ under a sanitizer: thread, address", SANITIZERS),

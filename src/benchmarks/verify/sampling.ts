@@ -24,7 +24,8 @@ export function sample(checker: Checker, from: number, to: number): { schedules:
     const dice = new Dice(subject.target.seed, "round", start / ROUND);
     const corpus = new Corpus();
     for (let index = start; index < Math.min(to, start + ROUND); index++) {
-      const [scenario, scheduler] = !corpus.isEmpty && dice.chance(VARIED_SHARE) ? corpus.vary(dice) : draw(subject, dice);
+      const [scenario, scheduler] =
+        !corpus.isEmpty && dice.chance(VARIED_SHARE) ? corpus.vary(dice) : draw(subject, dice);
       const result = checker.run(scenario, scheduler, corpus);
       if (result.violation) return { schedules: index + 1 - from, found: { scenario, result } };
       corpus.consider(scenario, result);

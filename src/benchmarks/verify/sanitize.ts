@@ -12,8 +12,8 @@ import { culpritOf } from "../../engine/ways/run.js";
 import type { Crew } from "../../engine/workers/crew.js";
 import { portable } from "../../engine/workers/portable.js";
 import { pluginPatience } from "../../engine/workers/watchdog.js";
-import { Dice } from "./dice.js";
 import type { Finding } from "./checker.js";
+import { Dice } from "./dice.js";
 import type { Check } from "./history.js";
 import type { Subject } from "./subject.js";
 

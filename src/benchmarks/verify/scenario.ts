@@ -95,7 +95,7 @@ class Tides {
     // With rising keys, the oldest elements leave first, so each works its way through the whole structure.
     const slope = dice.pick([0, 0, 1, 1, 1, -1]);
     const jitter = dice.pick([1, 1, 4]);
-    this.anyKey = slope === 0 ? keySource(dice) : () => 500 + slope * this.id + dice.below(jitter);
+    this.anyKey = slope === 0 ? keySource(dice) : () => 2 * LONGEST_SETUP + slope * this.id + dice.below(jitter);
   }
 
   call(thread: number, isInsert: boolean): Call {
@@ -148,5 +148,9 @@ export function varyScenario(dice: Dice, scenario: Scenario): Scenario {
   const tides = new Tides(dice, 1 + Math.max(setup.at(-1)?.id ?? 0, calls.at(-1)?.id ?? 0));
   const busy = dice.below(threads);
   const more = tides.runs(calls.length < MOST_VARIED_CALLS ? dice.below(3) : 0, dice.chance(0.5), () => busy);
-  return { ...scenario, calls: [...calls, ...more], epilogue: tides.runs(dice.below(4), true, () => dice.below(threads)) };
+  return {
+    ...scenario,
+    calls: [...calls, ...more],
+    epilogue: tides.runs(dice.below(4), true, () => dice.below(threads)),
+  };
 }

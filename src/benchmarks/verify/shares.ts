@@ -3,17 +3,17 @@
 import { createGauge, type Gauge } from "../../base/gauge.js";
 import { type Maker, makeKernel } from "../../engine/sources/source.js";
 import { createMemory } from "../../engine/wasm/memory.js";
+import { sitesOf } from "../../engine/wasm/sites.js";
 import type { Crew } from "../../engine/workers/crew.js";
 import { portable } from "../../engine/workers/portable.js";
 import { watched } from "../../engine/workers/watchdog.js";
-import { sitesOf } from "../../engine/wasm/sites.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { scenarioCount } from "./exhaustive.js";
 import { EXPLORE, type Exploration, type ExploreTask, NO_TALLY } from "./explore.js";
-import type { VerifyPoint } from "./plan.js";
-import { ROUND } from "./sampling.js";
 import { CHECKS } from "./history.js";
+import type { VerifyPoint } from "./plan.js";
 import { RIG_BYTES } from "./rig.js";
+import { ROUND } from "./sampling.js";
 import { LONGEST_SETUP, MOST_VIRTUAL_THREADS } from "./scenario.js";
 import { historyCapacity } from "./stress.js";
 import { Subject, type Target } from "./subject.js";
@@ -46,7 +46,8 @@ export const EXPLORE_ALL = portable(
         searched: createGauge(),
       })),
     );
-    const total = (name: "gauge" | "searched"): number => tasks.reduce((sum, task) => sum + (task[name][0] as number), 0);
+    const total = (name: "gauge" | "searched"): number =>
+      tasks.reduce((sum, task) => sum + (task[name][0] as number), 0);
     const heartbeat = (): number => {
       if (typeof work === "number") gauge[0] = Math.min(1, total("gauge") / work);
       else if ("preemptions" in work) gauge[0] = total("searched") / scenarioCount(work);
@@ -55,7 +56,9 @@ export const EXPLORE_ALL = portable(
     const explored = firstFailure(await watched(crew, crew.runAll(EXPLORE, tasks), heartbeat, tasks.length, patience));
     const module = tasks[0]?.kernel.module;
     const hasSites = target.isInstrumented && module instanceof WebAssembly.Module;
-    const coverage: Coverage | undefined = hasSites ? coverageOf(sitesOf(module), new Set(explored.reached)) : undefined;
+    const coverage: Coverage | undefined = hasSites
+      ? coverageOf(sitesOf(module), new Set(explored.reached))
+      : undefined;
     return { ...explored, coverage };
   },
 );
@@ -74,7 +77,8 @@ function firstFailure(shares: readonly Exploration[]): Exploration {
   const failed = shares.findIndex(({ finding }) => finding);
   const counted = failed < 0 ? shares : shares.slice(0, failed + 1);
   const tally = { ...NO_TALLY };
-  for (const name of Object.keys(tally) as (keyof typeof tally)[]) for (const share of counted) tally[name] += share[name];
+  for (const name of Object.keys(tally) as (keyof typeof tally)[])
+    for (const share of counted) tally[name] += share[name];
   return {
     ...tally,
     checks: CHECKS.filter((check) => counted.some(({ checks }) => checks.includes(check))),

@@ -54,7 +54,8 @@ class Shrinker {
     while (this.budget > STEP_BUDGET / 2 && PARTS.map((part) => this.dropCalls(part)).includes(true));
     for (const extra of ["freeze", "storeDelay"] as const) {
       const { scenario, result } = this.best;
-      if (scenario[extra]) this.attempt({ ...scenario, [extra]: undefined }, replayScheduler(threadsOf(result.schedule)));
+      if (scenario[extra])
+        this.attempt({ ...scenario, [extra]: undefined }, replayScheduler(threadsOf(result.schedule)));
     }
     while (this.joinStretches());
     return this.best;

@@ -52,9 +52,12 @@ export function encodeToken({ scenario, schedule }: Recording): string {
 export function decodeToken(token: string): Recording {
   try {
     const text = inflateSync(Buffer.from(token, "base64url"), { maxOutputLength: LONGEST_TEXT }).toString();
-    const [, params, threads, seed, setup, calls, frozen, schedule, epilogue = [], delay] = TOKEN.parse(JSON.parse(text));
+    const [, params, threads, seed, setup, calls, frozen, schedule, epilogue = [], delay] = TOKEN.parse(
+      JSON.parse(text),
+    );
     const freeze = frozen ? { thread: frozen[0], after: frozen[1] } : undefined;
-    if ([...setup, ...calls, ...epilogue, freeze].some((user) => user && user.thread >= threads)) throw new Error("no such thread");
+    if ([...setup, ...calls, ...epilogue, freeze].some((user) => user && user.thread >= threads))
+      throw new Error("no such thread");
     const scenario = { params, threads, seed, setup, calls, epilogue, freeze, storeDelay: delay ?? undefined };
     return { scenario, schedule: [...schedule].map(Number) };
   } catch {

@@ -57,7 +57,8 @@ function exhaustionNote({ queue, metrics: { exhaustive, passed } }: Row): string
     `In ${finishedScenarios} of ${scenarios} scenarios it covered every sequentially consistent schedule`,
     `(threads: ${threads}, operations of each: ${operations}, preemptions: at most ${preemptions}),`,
     `leaving out ${formatCount(exhaustive.prunedPreemptions)} preemptions as equivalent to others.`,
-    !exhaustive.finished && `The rest stopped at ${formatCount(exhaustive.mostSchedules)} schedules: raise --schedules.`,
+    !exhaustive.finished &&
+      `The rest stopped at ${formatCount(exhaustive.mostSchedules)} schedules: raise --schedules.`,
     spinningSchedules > 0 && `After a long spin, ${formatCount(spinningSchedules)} schedules were completed at random.`,
     "The scenarios are every mix of inserts and deletes, with seeded keys, from these states:",
   ];
@@ -85,7 +86,10 @@ function render(results: readonly Row[]): string {
     { title: "verdict", align: "left", cell: ({ metrics }) => verdictOf(metrics) },
     { title: "checks", align: "left", cell: ({ metrics }) => wrap(metrics.checks.join(", "), 46) },
     { title: "schedules", cell: ({ metrics }) => formatCount(metrics.schedules) },
-    { title: "reached", cell: ({ metrics: { coverage } }) => (coverage ? `${coverage.reached}/${coverage.outcomes}` : "") },
+    {
+      title: "reached",
+      cell: ({ metrics: { coverage } }) => (coverage ? `${coverage.reached}/${coverage.outcomes}` : ""),
+    },
     { title: "on real threads", align: "left", cell: stressCell },
   ]);
   const notes = [omissionNote, exhaustionNote, coverageNote].flatMap((note) => results.flatMap(note));

@@ -69,7 +69,9 @@ export function numberSites(binary: Uint8Array): SiteEntry[] {
     if (id === CODE_SECTION) bodies = section.list((reader) => reader.part().bytes);
     if (id !== CUSTOM_SECTION || section.part().bytes.toString() !== "name") continue;
     const functions = new Map(section.sections()).get(FUNCTION_NAMES);
-    names = functions?.list((reader) => [reader.number(), reader.part().bytes.toString()] as const).map(([, name]) => name) ?? [];
+    names =
+      functions?.list((reader) => [reader.number(), reader.part().bytes.toString()] as const).map(([, name]) => name) ??
+      [];
   }
   const sites: SiteEntry[] = [];
   for (const [index, body] of bodies.entries()) {

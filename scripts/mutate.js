@@ -1,0 +1,113 @@
+// Measures `verify`: node scripts/mutate.js [SCHEDULES] [FILTER] prints a line for each mutant, and then the total.
+// A mutant's schedules are shared among the queues that contain it. FILTER is a pattern for the mutants' names.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { runInNewContext } from "node:vm";
+import { mutationsOf, SWITCH_ADDRESS, withMutants } from "./mutate/operators.js";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+const built = (/** @type {string} */ path) => import(new URL(`../dist/${path}.js`, import.meta.url).href);
+
+/** @type {typeof import("../src/benchmarks/verify/checker.js")} */
+const { Checker } = await built("benchmarks/verify/checker");
+/** @type {typeof import("../src/benchmarks/verify/rig.js")} */
+const { RIG_BYTES } = await built("benchmarks/verify/rig");
+/** @type {typeof import("../src/benchmarks/verify/sampling.js")} */
+const { sample } = await built("benchmarks/verify/sampling");
+/** @type {typeof import("../src/benchmarks/verify/subject.js")} */
+const { Subject } = await built("benchmarks/verify/subject");
+/** @type {typeof import("../src/catalog/queues.js")} */
+const { QUEUES } = await built("catalog/queues");
+/** @type {typeof import("../src/engine/wasm/compile.js")} */
+const { compileKernel, queueSource } = await built("engine/wasm/compile");
+/** @type {typeof import("../src/engine/wasm/memory.js")} */
+const { createMemory } = await built("engine/wasm/memory");
+/** @type {typeof import("../src/engine/wasm/sites.js")} */
+const { constantBytes } = await built("engine/wasm/sites");
+
+/** Large enough to be recognized in a module's code. */
+const FIRST_ID = 0x5b2c_0000;
+
+/** A loop without any event is out of the checker's sight. `verify` has a watchdog for it, and this stands in for that. */
+const HANG_MILLISECONDS = { least: 3000, perSchedule: 3 };
+
+const budget = Number(process.argv[2] ?? 4000);
+const filter = new RegExp(process.argv[3] ?? "");
+if (!Number.isInteger(budget) || budget < 1) {
+  console.error("error: the first argument is the number of schedules for each mutant, such as 4000");
+  process.exit(2);
+}
+
+const files = readdirSync("queues", { recursive: true, encoding: "utf8" })
+  .filter((name) => name.endsWith(".ts") && !/(atomic|probe|bridge)\.ts$/.test(name))
+  .map((name) => `queues/${name}`)
+  .sort();
+const mutants = files
+  .flatMap((file) => mutationsOf(readFileSync(file, "utf8")).map((mutation) => ({ ...mutation, file })))
+  .map((it, index) => ({ ...it, id: FIRST_ID + index, name: `${it.file}:${it.line} ${it.operator}: ${it.code}` }))
+  .filter(({ name }) => filter.test(name));
+const mutated = Object.fromEntries(
+  files.map((file) => [
+    file,
+    withMutants(
+      readFileSync(file, "utf8"),
+      mutants.filter((it) => it.file === file),
+    ),
+  ]),
+);
+
+const memory = createMemory(RIG_BYTES, { shared: true });
+const active = new Uint32Array(memory.buffer, SWITCH_ADDRESS, 1);
+const hosts = [];
+for (const entry of QUEUES) {
+  const source = queueSource(entry, "stepped");
+  const binary = Buffer.from(await compileKernel({ ...source, replacements: { ...mutated, ...source.replacements } }));
+  const target = {
+    queue: entry.name,
+    isInstrumented: true,
+    params: {},
+    threads: null,
+    required: [],
+    sanitizers: [],
+    seed: 1,
+  };
+  const kernel = { module: new WebAssembly.Module(binary), memory, params: {} };
+  const newChecker = () => new Checker(kernel, new Subject(target), new Float64Array(1));
+  hosts.push({ name: entry.name, binary, newChecker });
+}
+
+/** @type {(checker: InstanceType<typeof Checker>, schedules: number) => string | undefined} */
+function failureOf(checker, schedules) {
+  const timeout = HANG_MILLISECONDS.least + HANG_MILLISECONDS.perSchedule * schedules;
+  const run = () => sample(checker, 0, schedules).found?.result.violation?.check;
+  try {
+    return runInNewContext("run()", { run }, { timeout });
+  } catch (error) {
+    const { code, kind } = /** @type {{ code?: string, kind?: string }} */ (error);
+    if (code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return "hang";
+    if (kind === "limit") return "out of memory";
+    throw error;
+  }
+}
+
+const total = { caught: 0, survived: 0 };
+const caught = new Set();
+for (const host of hosts) {
+  let checker = host.newChecker();
+  active[0] = 0;
+  if (failureOf(checker, 100)) throw new Error(`${host.name} fails with no mutant active`);
+  for (const { id, name } of mutants) {
+    const containing = hosts.filter(({ binary }) => binary.includes(constantBytes(id)));
+    if (caught.has(id) || !containing.includes(host)) continue;
+    active[0] = id;
+    const check = failureOf(checker, Math.ceil(budget / containing.length));
+    // A wild write may have gone anywhere.
+    if (check === "hang" || check === "out of memory") checker = host.newChecker();
+    if (check) caught.add(id);
+    else if (host !== containing.at(-1)) continue;
+    total[check ? "caught" : "survived"]++;
+    console.log(check ? `caught   ${name} (${host.name}, ${check})` : `survived ${name}`);
+  }
+}
+console.log(`${total.caught} caught, ${total.survived} survived`);
