@@ -56,7 +56,7 @@ export function mutationsOf(text) {
     const to = closing(text, index + "successor".length) + 1;
     add("drop a stamp", index, text.slice(index, to), (on) => around(index, "(", to, ` - (u64(${on}) << 32))`));
   }
-  for (const match of text.matchAll(/(?<=[;{}\n]\n)( +)([^\s/*@}].*;)\n(?=\1([^\s/*@}].*;)\n)/g)) {
+  for (const match of text.matchAll(/(?<=[;{}\n]\n)( +)([^\s/*@}].*;)\n(?=\1([^\s/*@}].*;)\n(?! *else))/g)) {
     const [whole, indent = "", first = "", second = ""] = match;
     const both = `${first} ${second}`;
     const declared = /^(?:const|let) (\w+)/.exec(first)?.[1];

@@ -38,7 +38,9 @@ test("the search runs each interleaving within its bound once, and skips only wh
   // Of the 20 interleavings, 2 have two stretches, 4 have three and 8 have four.
   expect([0, 1, 2, 4].map((bound) => ordersOf(bound, true, shared).length)).toEqual([2, 6, 14, 20]);
   expect(new Set(ordersOf(4, true, shared)).size).toBe(20);
-  expect(ordersOf(4, true, (thread) => 8 * thread).sort()).toEqual(["000111", "111000"]);
+  // Only the preemptions before a thread's last step remain, as a free switch follows that.
+  const apart = ordersOf(4, true, (thread) => 8 * thread);
+  expect(apart.sort()).toEqual(["000111", "001101", "001110", "110001", "110010", "111000"]);
 });
 
 test.each(["michael-scott", "multiqueue", "dlsm", "smq"])("the reduction loses no result of %s", async (queue) => {

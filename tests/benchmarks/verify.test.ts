@@ -48,7 +48,7 @@ test.each(["--balance", "--stick shared"])(
 test("a failure exits 1 with an interleaving, and its command replays it", async () => {
   const { code, stdout } = await pqbench("verify --queue globallock --require lock-free");
   expect(code).toBe(1);
-  expect(stdout).toMatch(/Lock\.tryAcquire: CAS @1 ← 1\n {2}T\d {2}is frozen here/);
+  expect(stdout).toMatch(/Lock\.tryAcquire: CAS @1 ← 1\n(.*Lock\.release: reads.*\n)? {2}T\d {2}is frozen here/);
   const again = await pqbench(/pqbench (verify .*)/.exec(stdout)[1]);
   const report = (text) => text.slice(text.indexOf("┘"));
   expect([again.code, report(again.stdout)]).toEqual([1, report(stdout)]);
