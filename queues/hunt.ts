@@ -28,12 +28,22 @@ const ROOT: u32 = 1;
 @unmanaged
 class HeapNode {
   lockWord: u32 = 0;
-  tag: u32 = 0;
+  tagWord: u32 = 0;
   slot: Element = 0;
 
   @inline
   get lock(): Lock {
     return changetype<Lock>(this);
+  }
+
+  @inline
+  get tag(): u32 {
+    return Slice.at<u32>(changetype<usize>(this)).get(1);
+  }
+
+  @inline
+  set tag(tag: u32) {
+    Slice.at<u32>(changetype<usize>(this)).set(1, tag);
   }
 
   @inline

@@ -38,6 +38,8 @@ export class Probe {
     if (STEPPED) {
       if (event === Event.Swapped || event === Event.Exchange) Probe.hasSwapped = true;
       if (Probe.isChecking) report(event, address, <u32>(value >> 32), <u32>value, site);
+      // Otherwise plain writes just after a publication would seem to be part of it.
+      if (Probe.actsNative && event >= Event.Store && event <= Event.Swapped) Probe.step();
     }
   }
 
