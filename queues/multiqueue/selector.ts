@@ -91,7 +91,10 @@ export class Selector {
     // A lock held during that second look must not send the thread back to its empty queues.
     const staysConfined = this.isPairConfined && !wasEmpty && failures < MOST_CONFINED_DRAWS;
     this.drawPair(staysConfined ? this.forDeleteRetries : this.all);
-    return this.forDelete();
+    const best = this.forDelete();
+    // Among many choices, a stalled thread's queue can win every comparison.
+    const candidates = this.candidates;
+    return candidates !== null && failures >= MOST_CONFINED_DRAWS ? candidates.any() : best;
   }
 
   /** Ends the period after an empty pair. True if that pair came from all queues, so the delete fails. */

@@ -51,7 +51,10 @@ export class Queue {
       const next = nodes.after.get(level);
       if (hasDeletedSuccessor(node) || hasDeletedSuccessor(next) || next === lastDeleted) break;
       node.prepareLink(level, next.address);
-      if (nodes.before.get(level).swapLink(level, next.address, node.address)) {
+      const previous = nodes.before.get(level);
+      if (previous.swapLink(level, next.address, node.address)) {
+        // The head may have passed `previous`. A node that is missing from one level must not be in the next.
+        if (previous !== nodes.head && hasDeletedSuccessor(previous)) break;
         level++;
       } else {
         lastDeleted = this.locate(node);

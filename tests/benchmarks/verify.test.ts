@@ -37,6 +37,17 @@ describe("within the default budget or the one given, verify catches a kernel in
   });
 });
 
+test("linden links no higher once the head may have passed its predecessor", async () => {
+  const replay =
+    "eJy9jDEOwkAMBP9y9RS2w-EcX7FckioiRaBC_B0ZiRLomMYj7a5DubdtWfbztZ30gWE-bHQx7UQIilsmEYow9SQMoXsSE4KWHBCsol5iSRwRhiThJRXNCD4nMWpeHa3nl9u6luvb83Vo8hn9xZftn2n5BFNeTFY";
+  const [{ target, work }] = await planOf("verify", { queue: "linden", replay });
+  const checkOf = (module) =>
+    explore({ kernel: { module, memory }, target, work, gauge: createGauge() }).finding?.check;
+  const edit = ["queues/skiplist/linden.ts", "previous !== nodes.head && hasDeletedSuccessor(previous)", "false"];
+  expect(checkOf(new WebAssembly.Module(await compileEdited("linden", [edit], "stepped")))).toBe("memory");
+  expect(checkOf(loadModule("linden", "stepped"))).toBeUndefined();
+});
+
 test.each(["--balance", "--stick shared"])(
   "with %s, a frozen thread cannot block a half of two queues",
   async (option) => {

@@ -4,6 +4,13 @@ const LOCK_IMPORT = 'import { Lock } from "../common/lock";\n';
 
 export const BROKEN_KERNELS = [
   {
+    fault: "a delete that compares all queues insists on the best",
+    queue: "multiqueue",
+    options: { c: "2", threads: "2", choices: "4", stick: "shared" },
+    fails: ["non-blocking progress"],
+    edits: [["queues/multiqueue/selector.ts", "? candidates.any() : best", "? best : best"]],
+  },
+  {
     fault: "an insert stops climbing at an empty parent, as in the paper",
     queue: "hunt",
     fails: ["termination", "linearizability"],
