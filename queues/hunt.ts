@@ -41,7 +41,6 @@ class HeapNode {
     return Slice.at<u32>(changetype<usize>(this)).get(1);
   }
 
-  @inline
   set tag(tag: u32) {
     Slice.at<u32>(changetype<usize>(this)).set(1, tag);
   }

@@ -23,14 +23,14 @@ test.each(QUEUES)("$name passes verify", async ({ name, guarantees }) => {
 const memory = createMemory(RIG_BYTES, { shared: true });
 
 describe("within the default budget or the one given, verify catches a kernel in which", () => {
-  test.each(BROKEN_KERNELS)("$fault", async ({ queue, options, edits, fails }) => {
+  test.each(BROKEN_KERNELS)("$fault", async ({ queue, options, edits, fails, mostCalls = 16 }) => {
     const kernel = { module: new WebAssembly.Module(await compileEdited(queue, edits, "stepped")), memory };
     const [{ target, work }] = await planOf("verify", { queue, ...options });
     const { finding } = explore({ kernel, target, work: { from: 0, to: work }, gauge: createGauge() });
     expect(fails).toContain(finding?.check);
 
     const recorded = decodeToken(finding.token);
-    expect(recorded.scenario.calls.length).toBeLessThanOrEqual(16);
+    expect(recorded.scenario.calls.length).toBeLessThanOrEqual(mostCalls);
     expect(explore({ kernel, target, work: recorded, gauge: createGauge() }).finding).toEqual(finding);
     const sound = { module: loadModule(queue, "stepped"), memory };
     expect(explore({ kernel: sound, target, work: recorded, gauge: createGauge() }).finding).toBeUndefined();

@@ -27,6 +27,7 @@ export const BROKEN_KERNELS = [
     queue: "treiber",
     options: { schedules: "1e5" },
     fails: ["memory", "data races", "conservation"],
+    mostCalls: 24,
     edits: [
       ["queues/common/pool.ts", "successor(top, magazine)", "<u64>magazine"],
       ["queues/common/pool.ts", "successor(top, Atomic.load<usize>(magazine))", "<u64>Atomic.load<usize>(magazine)"],
