@@ -28,12 +28,21 @@ const ROOT: u32 = 1;
 @unmanaged
 class HeapNode {
   lockWord: u32 = 0;
-  tag: u32 = 0;
+  tagWord: u32 = 0;
   slot: Element = 0;
 
   @inline
   get lock(): Lock {
     return changetype<Lock>(this);
+  }
+
+  @inline
+  get tag(): u32 {
+    return Slice.at<u32>(changetype<usize>(this)).get(1);
+  }
+
+  set tag(tag: u32) {
+    Slice.at<u32>(changetype<usize>(this)).set(1, tag);
   }
 
   @inline
@@ -173,10 +182,8 @@ export class Queue {
     let next = index >> 1;
     parent.lock.acquire();
     node.lock.acquire();
-    if (parent.tag === EMPTY) {
-      // A delete has moved the element to the root.
-      next = 0;
-    } else if (node.tag === this.ownTag) {
+    // An empty parent does not end the climb: sift-downs may have lifted the element above it, still tagged.
+    if (node.tag === this.ownTag) {
       if (parent.tag !== AVAILABLE) {
         next = index;
       } else if (node.isBelow(parent)) {

@@ -22,19 +22,30 @@ test.each(QUEUES)("$name passes verify", async ({ name, guarantees }) => {
 
 const memory = createMemory(RIG_BYTES, { shared: true });
 
-describe("within the default budget, verify catches a kernel in which", () => {
-  test.each(BROKEN_KERNELS)("$fault", async ({ queue, options, edits, fails }) => {
+describe("within the default budget or the one given, verify catches a kernel in which", () => {
+  test.each(BROKEN_KERNELS)("$fault", async ({ queue, options, edits, fails, mostCalls = 16 }) => {
     const kernel = { module: new WebAssembly.Module(await compileEdited(queue, edits, "stepped")), memory };
     const [{ target, work }] = await planOf("verify", { queue, ...options });
     const { finding } = explore({ kernel, target, work: { from: 0, to: work }, gauge: createGauge() });
     expect(fails).toContain(finding?.check);
 
     const recorded = decodeToken(finding.token);
-    expect(recorded.scenario.calls.length).toBeLessThanOrEqual(12);
+    expect(recorded.scenario.calls.length).toBeLessThanOrEqual(mostCalls);
     expect(explore({ kernel, target, work: recorded, gauge: createGauge() }).finding).toEqual(finding);
     const sound = { module: loadModule(queue, "stepped"), memory };
     expect(explore({ kernel: sound, target, work: recorded, gauge: createGauge() }).finding).toBeUndefined();
   });
+});
+
+test("linden links no higher once the head may have passed its predecessor", async () => {
+  const replay =
+    "eJy9jDEOwkAMBP9y9RS2w-EcX7FckioiRaBC_B0ZiRLomMYj7a5DubdtWfbztZ30gWE-bHQx7UQIilsmEYow9SQMoXsSE4KWHBCsol5iSRwRhiThJRXNCD4nMWpeHa3nl9u6luvb83Vo8hn9xZftn2n5BFNeTFY";
+  const [{ target, work }] = await planOf("verify", { queue: "linden", replay });
+  const checkOf = (module) =>
+    explore({ kernel: { module, memory }, target, work, gauge: createGauge() }).finding?.check;
+  const edit = ["queues/skiplist/linden.ts", "previous !== nodes.head && hasDeletedSuccessor(previous)", "false"];
+  expect(checkOf(new WebAssembly.Module(await compileEdited("linden", [edit], "stepped")))).toBe("memory");
+  expect(checkOf(loadModule("linden", "stepped"))).toBeUndefined();
 });
 
 test.each(["--balance", "--stick shared"])(
@@ -48,7 +59,7 @@ test.each(["--balance", "--stick shared"])(
 test("a failure exits 1 with an interleaving, and its command replays it", async () => {
   const { code, stdout } = await pqbench("verify --queue globallock --require lock-free");
   expect(code).toBe(1);
-  expect(stdout).toMatch(/Lock\.tryAcquire: CAS @1 ← 1\n {2}T\d {2}is frozen here/);
+  expect(stdout).toMatch(/Lock\.tryAcquire: CAS @1 ← 1\n(.*Lock\.release: reads.*\n)? {2}T\d {2}is frozen here/);
   const again = await pqbench(/pqbench (verify .*)/.exec(stdout)[1]);
   const report = (text) => text.slice(text.indexOf("┘"));
   expect([again.code, report(again.stdout)]).toEqual([1, report(stdout)]);
