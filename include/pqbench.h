@@ -1,4 +1,4 @@
-/* What a native plug-in of pqbench defines. docs/plugins.md has the rules. */
+/* What a native plug-in of pqbench defines. docs/native.md has the rules. */
 
 #ifndef PQBENCH_H
 #define PQBENCH_H

@@ -130,6 +130,19 @@ describe("building", () => {
     expect(existsSync(join(cwd, "hit"))).toBe(false);
   });
 
+  test("it is redone when a response file changes, or a new header hides the old", async () => {
+    const path = nativeWith([['return "{ ', '#include <name.h>\n  return "{ \\"name\\": \\"" NAME SUFFIX "\\", ']]);
+    const [first, second] = [scratchFolder(), dirname(scratchFile('#define NAME "one"', "name.h"))];
+    const flags = scratchFile(`'-DSUFFIX="a"'`);
+    const options = { env: { ...env, CPPFLAGS: `-I${first} -I ${second} @${flags}` } };
+    const name = async () => (await documentOf(`${TIMED} --queue ${path}`, options)).results[0].queue;
+    expect(await name()).toBe("onea");
+    writeFileSync(flags, `'-DSUFFIX="b"'`);
+    expect(await name()).toBe("oneb");
+    writeFileSync(join(first, "name.h"), '#define NAME "two"');
+    expect(await name()).toBe("twob");
+  });
+
   test("a variable is split at blanks outside quotes, and nothing is expanded", () => {
     expect(wordsOf("X", ` -I"a b" -D'N="x"' c\\ d $HOME ""`)).toEqual(["-Ia b", '-DN="x"', "c d", "$HOME", ""]);
     expect(() => wordsOf("X", "-I'a")).toThrow("X has a quote that does not end");
@@ -171,6 +184,7 @@ describe("verify", () => {
     const path = nativeWith([[INSERT, `  (void)*(volatile uint32_t*)&heap->nodes[-1].key;\n${INSERT}`]]);
     const { code, stdout } = await verify(path, "--sanitize address");
     expect([code, stdout]).toEqual([1, expect.stringMatching(/fails memory.*heap-buffer-overflow/s)]);
+    expect(stdout).not.toMatch(/Not checked.*: memory/);
   });
 
   test("passes the example under both sanitizers", async () => {

@@ -8,6 +8,7 @@ import { summarize } from "../../src/results/statistics/summary.js";
 import { Evidence } from "../../src/studies/reproduce/evidence.js";
 import { EXPERIMENTS } from "../../src/studies/reproduce/papers/list.js";
 import { planExperiments } from "../../src/studies/reproduce/reproduction.js";
+import { documentOf } from "../support/cli.js";
 
 const CORES = 128;
 const planned = await planExperiments(
@@ -62,7 +63,8 @@ describe("a simulated claim, on the recorded results with another queue's in pla
     ({ tag, threads }, name) =>
       from(name, { tag, threads, queue });
   const exactSearch = (_, name) => from(name, { tag: "work", queue: "linden" });
-  const hoardingSearch = (_, name) => from(name, { tag: "work in steps" });
+  const unorderedSearch = async ({ config, threads }) =>
+    (await documentOf(`sssp --simulate --threads ${threads} --graph ${config.graph} --queue michael-scott`)).results[0];
   const ignoringC = ({ tag, threads, params }, name) =>
     from(name, { tag, threads, queue: `multiqueue:c=2:stickiness=${params.stickiness}` });
   const keepingPair = ({ params: { c, stickiness } }, name) =>
@@ -88,22 +90,21 @@ describe("a simulated claim, on the recorded results with another queue's in pla
     [/lowest mean rank/, { tag: "quality", queue: "linden" }, rival("multiqueue:c=4:stickiness=1")],
     [/k-LSM's delay/, { tag: "quality", queue: "klsm" }, rival("linden")],
     [/SprayList's rank error/, { tag: "quality", queue: "spraylist" }, rival("multiqueue:c=4:stickiness=4")],
-    [/rank error are alike/, { tag: "quality", queue: "multiqueue" }, rival("linden")],
+    [/rank error are alike/, { tag: "quality", queue: "multiqueue" }, rival("spraylist")],
     [/below every relaxed/, { tag: "quality", queue: "multiqueue" }, rival("multiqueue:c=16")],
     [/CAPQ's mean rank/, { tag: "in steps", queue: "capq" }, sibling("linden")],
     [/1024 processes more/, { tag: "work", queue: "klsm" }, exactSearch],
-    [/CAPQ processes more/, { tag: "work in steps" }, exactSearch],
-    [/few nodes twice/, { tag: "work", queue: "multiqueue:c=16" }, hoardingSearch],
-    [/hardly a node twice/, { tag: "work", queue: "klsm:k=256" }, hoardingSearch],
+    [/CAPQ processes more/, { tag: "work in steps" }, (_, name) => from(name, { tag: "exact in steps" })],
+    [/few nodes twice/, { tag: "work", queue: "multiqueue:c=16" }, unorderedSearch],
   ];
 
-  test.each(claims.filter(({ cores }) => !cores))("$name: $claim: fails", ({ name, claim, test }) => {
+  test.each(claims.filter(({ cores }) => !cores))("$name: $claim: fails", async ({ name, claim, test }) => {
     const [, subject, wrong] = CONTROLS.find(([pattern]) => pattern.test(claim)) ?? expect.fail("it has no control");
     const results = recorded(name);
     const subjects = new Evidence(results).all(subject);
     expect(subjects).not.toEqual([]);
-    const wrongs = subjects.map((result) => wrong(result, name).metrics);
-    for (const [index, result] of subjects.entries()) result.metrics = wrongs[index];
+    const wrongs = await Promise.all(subjects.map((result) => wrong(result, name)));
+    for (const [index, result] of subjects.entries()) result.metrics = wrongs[index].metrics;
     expect(test.check(new Evidence(results)).holds).toBe(false);
   });
 });

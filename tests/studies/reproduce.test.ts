@@ -97,7 +97,7 @@ describe.each([
 
 test("an experiment whose points have all failed has no verdict in its favour", () => {
   const claims = EXPERIMENTS.flatMap((experiment) => findingsOf(experiment, { quick: false, cores: 128 }, []).claims);
-  expect(claims.filter(({ verdict }) => !/^not measured|^needs the \w+ graph/.test(verdict))).toEqual([]);
+  expect(claims.filter(({ verdict }) => !/^not measured|^needs (the \w+ graph|real)/.test(verdict))).toEqual([]);
 });
 
 test("a generated graph is labelled as a stand-in, and a given one is used", async () => {

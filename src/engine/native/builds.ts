@@ -28,9 +28,9 @@ const builds = new Map<string, Promise<NativeBuild>>();
 export function buildNative(recipe: Recipe): Promise<NativeBuild> {
   const { name: _, module, ...rest } = recipe;
   // Flags may hold relative paths, and -march=native means something else on each node of a cluster.
-  const place =
-    recipe.toolchain.flags.concat(recipe.toolchain.linkFlags, recipe.toolchain.libraries).some(hasRelativePath) &&
-    process.cwd();
+  const { flags, linkFlags, libraries, searchPaths } = recipe.toolchain;
+  const folders = searchPaths.flatMap((paths) => paths?.split(":") ?? []);
+  const place = [...flags, ...linkFlags, ...libraries, ...folders].some(hasRelativePath) && process.cwd();
   const path = cachePath([rest, hashOf(module), place, cpus()[0]?.model], "native");
   const build = builds.get(path) ?? cachedOrCompiled(path, recipe);
   builds.set(path, build);
@@ -38,7 +38,7 @@ export function buildNative(recipe: Recipe): Promise<NativeBuild> {
 }
 
 function hasRelativePath(flag: string): boolean {
-  return !/^(-[OgmDUWlf]|-std|-[IL]?\/|\/)/.test(flag);
+  return !/^(-[OgmDUlf]|-W(?!l,)|-std|-[IL]?\/|\/)/.test(flag);
 }
 
 /** Unlike the time of modification, that of the last change cannot be set back. */

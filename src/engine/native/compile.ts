@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import { text } from "node:stream/consumers";
 import { distinct } from "../../base/collections.js";
 import { messageOf, usageError } from "../../base/errors.js";
@@ -36,7 +36,7 @@ export interface Binary {
   readonly compiler: string;
   readonly flags: readonly string[];
 
-  /** The sources, headers and libraries that went into it. */
+  /** The sources, headers and libraries that went into it, or would if they existed. */
   readonly inputs: readonly string[];
 }
 
@@ -135,14 +135,29 @@ async function compileIn(folder: string, { name, module, toolchain, plugin, sani
     ...objects.flatMap((object) => dependenciesIn(at(`${object}.d`))),
     ...linked.split("\n").map((line) => line.replace(/\(.*\)$/, "")),
   ];
+  const words = [...own, ...flags, ...toolchain.linkFlags, ...toolchain.libraries];
+  const responseFiles = words.flatMap((word) => (word.startsWith("@") ? word.slice(1) : []));
+  const read = [program, ...inputs, ...responseFiles]
+    .filter(Boolean)
+    .map((path) => resolve(path))
+    .filter((path) => !path.startsWith(folder) && existsSync(path));
   return {
     bytes: readFileSync(at("binary")),
     compiler: (await call("run", ["--version"])).split("\n")[0] ?? "",
     flags: [...flags, ...checked, ...toolchain.linkFlags, ...toolchain.libraries],
-    inputs: distinct([program, ...inputs.filter(Boolean).map((path) => resolve(path))]).filter(
-      (path) => !path.startsWith(folder) && existsSync(path),
-    ),
+    inputs: distinct([...read, ...namesakesOf(read, words)]),
   };
+}
+
+/** Where a header or library would take an input's place, if one appeared there. */
+function namesakesOf(inputs: readonly string[], words: readonly string[]): string[] {
+  const folders = words.flatMap((word, at) =>
+    /^-[IL]/.test(word) ? resolve(word.slice(2) || (words[at + 1] ?? "")) : [],
+  );
+  const names = inputs.flatMap((path) =>
+    folders.flatMap((own) => (path.startsWith(`${own}/`) ? relative(own, path) : [])),
+  );
+  return folders.flatMap((other) => names.map((name) => join(other, name)));
 }
 
 /** Reads the one rule that a compiler writes for make. */

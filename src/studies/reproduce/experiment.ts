@@ -32,6 +32,9 @@ export interface Rule {
 
   /** Set if this run is too small to decide the claim, as in a quick run with a smaller input than the paper's. */
   readonly isScaledDown?: boolean;
+
+  /** Set if the authors' own code does not show the effect in a simulation either. */
+  readonly isBeyondSimulation?: boolean;
   readonly test: Test;
 }
 

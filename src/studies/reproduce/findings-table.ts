@@ -27,6 +27,7 @@ export function tallyVerdicts(claims: readonly Claim[]): string {
     [/^differs/, "not reproduced"],
     [/^needs \d/, "needing more cores"],
     [/^needs the/, "needing the paper's input"],
+    [/^needs real/, "beyond simulation"],
     [/^not measured/, "not measured"],
   ] as const;
   return kinds

@@ -17,11 +17,12 @@ export function runsOf({ name }: Experiment, { runs }: Design): Run[] {
 
 /** A claim that this run cannot decide still shows our figure. `missingGraph` names the paper's, if another one was used. */
 export function judge(rule: Rule, results: readonly Result[], available: number, missingGraph?: string): Claim {
-  const { claim, paper, cores, isScaledDown, test } = rule;
+  const { claim, paper, cores, isScaledDown, isBeyondSimulation, test } = rule;
   const threads = Math.min(cores ?? available, available);
   const lack = [
     cores !== undefined && cores > available && `needs ${cores} cores`,
     missingGraph && `needs the ${missingGraph} graph`,
+    isBeyondSimulation && "needs real threads",
     isScaledDown && "needs the full run",
   ].find((text) => typeof text === "string");
   const stated = { claim, paper: `${paper} (test: ${test.criterion})` };

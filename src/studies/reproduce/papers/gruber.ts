@@ -6,7 +6,6 @@ import { figureOf, RANK_ERROR } from "../measures.js";
 import { type Band, matches, of, span, within, withinFactor } from "../tests.js";
 
 const THREAD_COUNTS = [1, 2, 10, 20, 40, 80];
-const CORES_PER_SOCKET = 10;
 
 /** Mean rank error by k, from one run at each thread count. */
 const PUBLISHED = {
@@ -58,8 +57,7 @@ export const GRUBER: Experiment = {
     },
     rules: [
       agreement("on one thread", (threads) => threads === 1, within(0.25)),
-      agreement("on one socket", (threads) => threads > 1 && threads <= CORES_PER_SOCKET, withinFactor(2)),
-      agreement("across sockets", (threads) => threads > CORES_PER_SOCKET, withinFactor(2)),
+      { ...agreement("on more threads", (threads) => threads > 1, withinFactor(2)), isBeyondSimulation: true },
     ],
     figures: [
       plot(THREADS, RANK_ERROR, "log", {
@@ -90,7 +88,7 @@ export const GRUBER: Experiment = {
     ],
     notes: [
       "Gruber ran 50/50 with uniform keys once per point, on eight sockets of ten cores. On real threads, operations in " +
-        "flight count as error and slow threads hide their elements. Whole operations have neither, hence the wider band.",
+        "flight count as error and slow threads hide their elements. Whole operations have neither, for his code as for ours.",
     ],
   }),
 };

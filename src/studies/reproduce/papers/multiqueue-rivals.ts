@@ -59,6 +59,7 @@ export const FIGURE_8: Experiment = {
           claim:
             "At the 99th percentile, the k-LSM's delay far exceeds both its rank error and the tightest MultiQueue's delay",
           paper: "low rank error, high delay",
+          isBeyondSimulation: true,
           test: both(
             ratios(inEach(KLSMS, DELAY_P99, RANK_ERROR_P99), MUCH_MORE),
             versus(DELAY_P99, whole, KLSMS, MUCH_MORE, [multiqueue(4, 1)]),
@@ -67,6 +68,7 @@ export const FIGURE_8: Experiment = {
         {
           claim: "The SprayList's rank error exceeds its delay, at the 99th percentile",
           paper: "high rank error, low delay",
+          isBeyondSimulation: true,
           test: ratios(inEach(["spraylist"], RANK_ERROR_P99, DELAY_P99), MUCH_MORE),
         },
         {
@@ -77,6 +79,7 @@ export const FIGURE_8: Experiment = {
         {
           claim: "With c = 4 and s = 1, its mean rank error is below every relaxed rival's",
           paper: "more accurate",
+          isBeyondSimulation: true,
           test: ratios(
             RELAXED_RIVALS.map((queue) => [mean(multiqueue(4, 1)), mean(queue)]),
             LESS,
@@ -97,7 +100,8 @@ export const FIGURE_8: Experiment = {
           "operations that are in flight. So the verdicts rest on whole operations, where there are none.",
         "The CAPQ relaxes only under contention, so it runs in steps, and the exact queue's mean there is taken off its own. " +
           "How much contention there is depends on real timing, which the simulation does not model.",
-        "The k-LSM is the released variant. A thread that is held up hides its elements, which whole operations leave out.",
+        "The k-LSM is the released variant. Simulated, its authors' code and the SprayList's have figures like ours, and unlike " +
+          "the paper's. So the claims about them rest on real timing, or on where the stamps are taken, and get no verdict.",
         "Each unit of rank error delays one element, so the two means differ only by what is left in the queue. " +
           "The claims that compare the two are therefore tested on the tails.",
       ],

@@ -1,9 +1,10 @@
 import { parseGenerated } from "../../../input/generator.js";
 import { GRAPH_GENERATORS } from "../../../input/graph/generators.js";
+import type { Evidence } from "../evidence.js";
 import { type Design, type Experiment, type Rule, type Setting, scaledDown, upTo } from "../experiment.js";
 import { plot, QUEUE, THREADS } from "../figures.js";
 import { TIME, WORK } from "../measures.js";
-import { above, LESS, MORE, MUCH_MORE, matches, of, scaling, versus, within } from "../tests.js";
+import { above, LESS, MORE, MUCH_MORE, matches, of, type Quantity, ratios, scaling, versus, within } from "../tests.js";
 import { CORES, KLSMS, MULTIQUEUES, PAPER, seriesName, THREAD_COUNTS } from "./multiqueue.js";
 
 /** The paper leaves out the SprayList, which crashed for its authors. */
@@ -11,18 +12,23 @@ const RELAXED = [...MULTIQUEUES, ...KLSMS, "capq"];
 const SPEED = { tag: "speed" };
 const COUNTS = { tag: ["work", "work in steps"] };
 
-function littleWork(claim: string, paper: string, queues: readonly string[], share: number): Rule {
-  return {
-    claim,
-    paper,
-    test: matches(
-      queues.map((queue) => [of(WORK, { ...COUNTS, queue }), 1]),
-      within(share),
-    ),
-  };
+const LOW_OVERHEAD: Rule = {
+  claim: "MultiQueues process few nodes twice",
+  paper: "very low overhead",
+  test: matches(
+    MULTIQUEUES.map((queue) => [workOf(queue), 1]),
+    within(0.1),
+  ),
+};
+
+function workOf(queue: string): Quantity {
+  return of(WORK, { ...COUNTS, queue });
 }
 
-const LOW_OVERHEAD = littleWork("MultiQueues process few nodes twice", "very low overhead", MULTIQUEUES, 0.1);
+/** In steps, nodes in flight make extra work for any queue, so an exact one's is taken off. */
+function capqWork(evidence: Evidence): number {
+  return workOf("capq")(evidence) - of(WORK, { tag: "exact in steps" })(evidence) + 1;
+}
 
 function search({ quick, cores }: Setting, graph: string, paperCores: number, rules: readonly Rule[]): Design {
   const common = { benchmark: "sssp", graph, keepStale: true } as const;
@@ -33,6 +39,9 @@ function search({ quick, cores }: Setting, graph: string, paperCores: number, ru
       speed: { ...common, queue: [...RELAXED, "linden"], threads, reps: quick ? 3 : 5 },
       work: { ...simulated, queue: [...MULTIQUEUES, ...KLSMS, "linden"] },
       "work in steps": { ...simulated, queue: "capq", interleave: "steps" },
+      ...(rules.some((rule) => [KLSM_WORK, CAPQ_WORK].some(({ test }) => test === rule.test)) && {
+        "exact in steps": { ...simulated, queue: "linden", interleave: "steps" },
+      }),
     },
     rules,
     figures: [
@@ -45,7 +54,8 @@ function search({ quick, cores }: Setting, graph: string, paperCores: number, ru
     ],
     notes: [
       "The k-LSM is the released variant, which has no lazy deletion.",
-      "The CAPQ relaxes only under contention, so it is simulated step by step, and the others by whole operations.",
+      "The CAPQ relaxes only under contention, so it is simulated step by step, and the others by whole operations. " +
+        "Its claims count only its work beyond an exact queue's in steps.",
       ...(quick ? ["Extra work is a larger share on a small graph, which has fewer nodes ready at a time."] : []),
     ],
   };
@@ -54,7 +64,16 @@ function search({ quick, cores }: Setting, graph: string, paperCores: number, ru
 const KLSM_WORK: Rule = {
   claim: "The k-LSM with k = 1024 processes more nodes than the CAPQ",
   paper: "many more",
-  test: versus(WORK, COUNTS, KLSMS.slice(1), MUCH_MORE, ["capq"]),
+  test: ratios([[workOf(KLSMS[1] as string), capqWork]], MUCH_MORE),
+};
+
+const CAPQ_WORK: Rule = {
+  claim: "The CAPQ processes more nodes than the others",
+  paper: "only it processes nodes more than once",
+  test: ratios(
+    [...MULTIQUEUES, ...KLSMS].map((queue) => [capqWork, workOf(queue)]),
+    above(1.01),
+  ),
 };
 
 const NODES = { USA: 24e6, GER: 20e6 };
@@ -115,13 +134,7 @@ function hyperbolic(figure: number, exponent: number): Experiment {
       cores: CORES,
       test: versus(TIME, SPEED, KLSMS, MORE, [...MULTIQUEUES, "capq"]),
     },
-    littleWork("The k-LSMs process hardly a node twice", "only the CAPQ does", KLSMS, 0.01),
-    {
-      claim: "The CAPQ processes more nodes than the others",
-      paper: "only it processes nodes more than once",
-      test: versus(WORK, COUNTS, ["capq"], above(1.01), [...MULTIQUEUES, ...KLSMS]),
-    },
-    LOW_OVERHEAD,
+    CAPQ_WORK,
   ];
   return {
     name: `mq-fig${figure}`,
@@ -132,7 +145,7 @@ function hyperbolic(figure: number, exponent: number): Experiment {
       const design = search(given, graph, CORES, scaledDown(given, rules));
       const note =
         "Here the paths with the fewest arcs are nearly always the shortest, so even a FIFO pool does no extra work. " +
-        "The claims about work tell only whether a queue hoards elements.";
+        "That MultiQueues and k-LSMs do little therefore gets no verdict.";
       return { ...design, notes: [...design.notes, note] };
     },
   };
