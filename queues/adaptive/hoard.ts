@@ -1,7 +1,7 @@
 import { Atomic } from "../common/atomic";
+import { Descending } from "../common/descending";
 import { Element, keyOf } from "../common/element";
 import { Slice } from "../common/slice";
-import { Run } from "./run";
 
 export const NEAR_SIZE: u32 = 1024;
 
@@ -28,7 +28,7 @@ export class Hoard {
   @inline
   add(element: Element): void {
     if (keyOf(element) < this.horizon) {
-      Run.insert(this.near, this.nearCount++, element);
+      Descending.insert(this.near, this.nearCount++, element);
     } else {
       this.far.set(this.farCount++, element);
       this.farLeast = min<u32>(this.farLeast, keyOf(element));
@@ -83,6 +83,6 @@ export class Hoard {
   /** For any thread. The owner goes on meanwhile, so it is an estimate. */
   countBelow(key: u32): u32 {
     Atomic.beginRacyRead();
-    return Run.countBelow(this.near, this.nearCount, key) + Run.countBelow(this.far, this.farCount, key);
+    return Descending.countBelow(this.near, this.nearCount, key) + Descending.countBelow(this.far, this.farCount, key);
   }
 }

@@ -7,7 +7,6 @@
 //
 // Invariant: each element is in one shard or in one thread's hoard. Rank error has no worst-case bound.
 
-import { Backoff } from "../common/backoff";
 import { Element, NO_KEY } from "../common/element";
 import { Depot, Pool } from "../common/pool";
 import { Slice } from "../common/slice";
@@ -85,11 +84,7 @@ export class Queue {
   /** Each thread answers for its hoard and its shard. No element moves to another's. */
   sweep(): bool {
     const hoard = this.hoard;
-    const home = this.home;
-    for (let round: u32 = 0; hoard.nearCount === 0 && home.guard.minimum !== NO_KEY; round++) {
-      if (home.guard.tryAcquire()) this.popAndRelease(home);
-      else Backoff.pause(round);
-    }
+    while (hoard.nearCount === 0 && this.home.guard.acquireUnlessEmpty()) this.popAndRelease(this.home);
     if (hoard.nearCount > 0) return Thread.deliver(hoard.takeNear());
     return hoard.farCount > 0 && Thread.deliver(hoard.far.get(--hoard.farCount));
   }

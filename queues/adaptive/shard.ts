@@ -1,11 +1,11 @@
 import { Arena } from "../common/arena";
 import { Backoff } from "../common/backoff";
+import { Descending } from "../common/descending";
 import { Element, keyOf, NO_KEY } from "../common/element";
 import { Guard } from "../common/guard";
 import { Pool } from "../common/pool";
 import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
-import { Run } from "./run";
 import { LEAF_SIZE, Trie } from "./trie";
 
 /** The front takes leaves until it has so many elements. */
@@ -18,7 +18,7 @@ const MOST_TRIES: u32 = 256;
 @unmanaged
 export class Tools {
   readonly unsorted: Slice<Element> = Slice.allocate<Element>(FRONT_SIZE);
-  readonly bins: Slice<u8> = Run.createBins();
+  readonly bins: Slice<u8> = Descending.createBins();
 
   constructor(readonly pool: Pool) {}
 }
@@ -58,7 +58,8 @@ export class Shard {
     for (let i: u32 = 0; i < count; i++) {
       const element = elements.get(i);
       if (this.count === FRONT_SIZE) this.halveFront(tools);
-      if (this.count > 0 && keyOf(element) < keyOf(this.front.get(0))) Run.insert(this.front, this.count++, element);
+      if (this.count > 0 && keyOf(element) < keyOf(this.front.get(0)))
+        Descending.insert(this.front, this.count++, element);
       else elements.set(others++, element);
     }
     this.trie.pushAll(elements, others, tools.pool);
@@ -109,7 +110,7 @@ export class Shard {
     for (let taken: u32 = 1; taken > 0 && count < Probe.scaled(LEAST_REFILL, 2); count += taken) {
       taken = this.trie.takeLeaf(tools.unsorted.from(count), tools.pool);
     }
-    if (count > 0) Run.sort(tools.unsorted, count, this.front, tools.bins);
+    if (count > 0) Descending.sort(tools.unsorted, count, this.front, tools.bins);
     this.count = count;
   }
 

@@ -1,4 +1,6 @@
 import { Atomic } from "./atomic";
+import { Backoff } from "./backoff";
+import { NO_KEY } from "./element";
 import { Thread } from "./thread";
 
 const LOCKED: u64 = 1;
@@ -40,6 +42,15 @@ export class Guard {
     const address = changetype<usize>(this);
     const word = Atomic.load<u64>(address);
     return (word & LOCKED) === 0 && Atomic.compareAndSet<u64>(address, word, word | LOCKED);
+  }
+
+  /** Waits for the lock as long as the queue shows an element. It may be empty all the same once locked. */
+  acquireUnlessEmpty(): bool {
+    for (let round: u32 = 0; this.minimum !== NO_KEY; round++) {
+      if (this.tryAcquire()) return true;
+      Backoff.pause(round);
+    }
+    return false;
   }
 
   /** Also fails if another thread has left its mark. */

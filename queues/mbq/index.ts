@@ -5,7 +5,6 @@
 //
 // Invariant: each element is in one bucket queue or in one thread's batches. Rank error has no worst-case bound.
 
-import { Backoff } from "../common/backoff";
 import { Chunk } from "../common/chunks";
 import { Element, NO_KEY } from "../common/element";
 import { parameter } from "../common/host";
@@ -80,10 +79,7 @@ export class Queue {
     const share = this.count / Thread.count;
     for (let i: u32 = 0; i < share; i++) {
       const queue = this.queues.get(Thread.id * share + i);
-      for (let round: u32 = 0; queue.guard.minimum !== NO_KEY; round++) {
-        if (!queue.guard.tryAcquire()) Backoff.pause(round);
-        else if (this.popAndRelease(queue)) return this.deliver();
-      }
+      while (queue.guard.acquireUnlessEmpty()) if (this.popAndRelease(queue)) return this.deliver();
     }
     return false;
   }

@@ -7,7 +7,6 @@
 // Invariant: every element is in exactly one local queue, and an unlocked queue's guard shows its
 // minimum. An operation takes effect when it releases the lock. Rank error has no worst-case bound.
 
-import { Backoff } from "../common/backoff";
 import { Element, NO_KEY } from "../common/element";
 import { parameter } from "../common/host";
 import { Thread } from "../common/thread";
@@ -66,10 +65,7 @@ export class Queue {
     const share = this.queues.count / Thread.count;
     for (let i: u32 = 0; i < share; i++) {
       const queue = this.queues.at(Thread.id * share + i);
-      for (let round: u32 = 0; queue.guard.minimum !== NO_KEY; round++) {
-        if (!queue.guard.tryAcquire()) Backoff.pause(round);
-        else if (Queue.popAndRelease(queue)) return true;
-      }
+      while (queue.guard.acquireUnlessEmpty()) if (Queue.popAndRelease(queue)) return true;
     }
     return false;
   }

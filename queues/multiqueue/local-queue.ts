@@ -1,5 +1,6 @@
 import { Arena, CACHE_LINE } from "../common/arena";
 import { DaryHeap, POP_MANY_SCRATCH } from "../common/dary-heap";
+import { Descending } from "../common/descending";
 import { Element, keyOf, NO_KEY } from "../common/element";
 import { roomFor } from "../common/growth";
 import { Guard } from "../common/guard";
@@ -137,15 +138,7 @@ export class LocalQueue {
   /** D must not be full. */
   @inline
   private addToDeletions(element: Element): void {
-    const deletions = this.deletions;
-    let hole = <u32>this.deletionCount;
-    this.deletionCount = <u16>(hole + 1);
-    for (; hole > 0; hole--) {
-      const neighbour = deletions.get(hole - 1);
-      if (keyOf(neighbour) >= keyOf(element)) break;
-      deletions.set(hole, neighbour);
-    }
-    deletions.set(hole, element);
+    Descending.insert(this.deletions, this.deletionCount++, element);
   }
 
   /** Puts a smaller element into a full D, and returns the largest in exchange. */

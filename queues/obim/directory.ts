@@ -50,8 +50,9 @@ export class Directory {
 
   take(name: BucketName): Chunk | null {
     const stripe = this.stripeOf(name);
+    const first = stripe.first;
     // Of two buckets that end at the same key, either may be shown as the first.
-    if (stripe.first === NO_BUCKET || stripe.first >> 32 > name >> 32) return null;
+    if (first === NO_BUCKET || first >> 32 > name >> 32) return null;
     stripe.lock.acquire();
     const bucket = stripe.buckets.find(name);
     const chunk = bucket.first;

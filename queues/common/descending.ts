@@ -1,11 +1,11 @@
-import { Element, keyOf } from "../common/element";
-import { Slice } from "../common/slice";
+import { Element, keyOf } from "./element";
+import { Slice } from "./slice";
 
 const BIN_BITS: u32 = 7;
 const BINS: u32 = 1 << BIN_BITS;
 
-/** Arrays of elements in decreasing order of their keys, so that the smallest is the first to leave. */
-export class Run {
+/** Runs: arrays of elements in decreasing order of their keys, so that the smallest is the first to leave. */
+export class Descending {
   /** The scratch space of `sort`. */
   static createBins(): Slice<u8> {
     return Slice.allocate<u8>(BINS);
@@ -52,6 +52,6 @@ export class Run {
       bins.set(bin, place);
       run.set(place, elements.get(i));
     }
-    if (shift > 0) for (let i: u32 = 1; i < count; i++) Run.insert(run, i, run.get(i));
+    if (shift > 0) for (let i: u32 = 1; i < count; i++) Descending.insert(run, i, run.get(i));
   }
 }
