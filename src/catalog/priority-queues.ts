@@ -262,7 +262,7 @@ export const PRIORITY_QUEUES = [
     source: "pqbench's own, for the open problem of Engineering MultiQueues",
     kernel: "adaptive/index",
     parameters: [integer("rankError", "the mean rank error to aim for", 256, 0, 2 ** 20)],
-    guarantees: { ...RELAXED, progress: "try-lock" },
+    guarantees: { ...RELAXED, progress: "try-lock", hasSpareLocks: true },
     memory: burstTries,
   },
 ] as const satisfies readonly PriorityQueueEntry[];

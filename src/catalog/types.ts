@@ -23,6 +23,9 @@ export interface Guarantees {
   /** `try-lock`: nobody waits for a lock, provided that there are more locks than threads. */
   readonly progress: "lock-free" | "try-lock" | "blocking" | "sequential";
 
+  /** For a try-lock queue without a parameter `c`: some lock is free whatever the other threads hold. */
+  readonly hasSpareLocks?: boolean;
+
   /** A relaxed queue's worst-case rank error, if it has one. */
   readonly rankErrorBound?: {
     readonly formula: string;

@@ -46,7 +46,7 @@ export class Claims {
     const bound = guarantees.rankErrorBound?.of(params, threads);
     const sparesFailures = guarantees.rankErrorBound?.sparesFailures;
     this.order = guarantees.order;
-    const hasSpareLocks = params.c === undefined ? isTidy : Number(params.c) > 1;
+    const hasSpareLocks = guarantees.hasSpareLocks ?? Number(params.c) > 1;
     this.isNonBlocking = progress === "lock-free" || (progress === "try-lock" && hasSpareLocks);
     // A bound that holds at each operation's linearization point, and is 0, is linearizability.
     this.consistency = bound === 0 && !sparesFailures ? "linearizable" : guarantees.consistency;

@@ -92,7 +92,7 @@ function runPhase(
       done = control.addDeletes(ledger.deletes - counted) / phase.deletes;
       counted = ledger.deletes;
     }
-    if (id === 0) gauge[0] = phase.pattern === "insert" ? done : Math.max(done, 1 - quota / share || 0);
+    if (id === 0) gauge[0] = phase.isPrelude ? 0 : Math.max(done, 1 - quota / share || 0);
   }
   return { seconds, ledger: ledgerSince(before, ledger.read()) };
 }

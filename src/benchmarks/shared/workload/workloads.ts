@@ -63,6 +63,9 @@ export interface Phase {
 
   /** Successful deletes of all threads together. */
   readonly deletes?: number;
+
+  /** It only fills the queue for a later phase, by which progress is shown. */
+  readonly isPrelude?: boolean;
 }
 
 export function keyRuleOf(config: WorkloadConfig): KeyRule {
@@ -72,10 +75,10 @@ export function keyRuleOf(config: WorkloadConfig): KeyRule {
 /** The prefill, followed by the phases that are measured. */
 export function phasesOf(config: WorkloadConfig, threads: number): Phase[] {
   const { workload, durationSeconds: seconds, operations, deletes } = config;
-  const prefill: Phase = { pattern: "insert", operations: config.prefill };
+  const prefill: Phase = { pattern: "insert", operations: config.prefill, isPrelude: true };
   if (workload !== "insert-delete") return [prefill, { pattern: workload, seconds, operations, deletes }];
   if (seconds === undefined) {
-    return [prefill, { pattern: "insert", operations: deletes }, { pattern: "delete", deletes }];
+    return [prefill, { pattern: "insert", operations: deletes, isPrelude: true }, { pattern: "delete", deletes }];
   }
   return [
     prefill,
