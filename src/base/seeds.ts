@@ -1,8 +1,9 @@
-import seedrandom from "seedrandom";
+import type { PRNG } from "seedrandom";
+import alea from "seedrandom/lib/alea.js";
 
 /** A generator that depends on nothing but these parts. */
-export function generatorFor(...parts: readonly (string | number)[]): seedrandom.PRNG {
-  return seedrandom.alea(parts.join("/"));
+export function generatorFor(...parts: readonly (string | number)[]): PRNG {
+  return alea(parts.join("/"));
 }
 
 /** The 64 bits that a kernel's inline generator starts from. */

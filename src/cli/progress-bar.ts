@@ -1,28 +1,30 @@
-import { SingleBar } from "cli-progress";
+import type * as Progress from "cli-progress";
+import { onDemand } from "../base/on-demand.js";
 import type { Follow } from "../benchmarks/shared/benchmark.js";
 
 const STEPS = 1000;
 
 /** A bar on stderr, if that is a terminal. It leaves no trace when it stops. */
 export class ProgressBar {
-  private readonly bar = new SingleBar({
-    format: "{bar} {percentage}%  {duration_formatted}  {label}",
-    barsize: 24,
-    barCompleteChar: "█",
-    barIncompleteChar: "░",
-    clearOnComplete: true,
-    linewrap: true,
-    stream: process.stderr,
-  });
-
+  private readonly bar: Progress.SingleBar | undefined;
   private readonly timer: NodeJS.Timeout | undefined;
   private label = "preparing";
   private fraction: () => number = () => 0;
 
   constructor() {
     if (!process.stderr.isTTY) return;
-    this.bar.start(STEPS, 0, { label: "" });
-    this.timer = setInterval(() => this.bar.update(Math.floor(STEPS * this.fraction()), { label: this.label }), 200);
+    const bar = new (onDemand<typeof Progress>("cli-progress").SingleBar)({
+      format: "{bar} {percentage}%  {duration_formatted}  {label}",
+      barsize: 24,
+      barCompleteChar: "█",
+      barIncompleteChar: "░",
+      clearOnComplete: true,
+      linewrap: true,
+      stream: process.stderr,
+    });
+    bar.start(STEPS, 0, { label: "" });
+    this.bar = bar;
+    this.timer = setInterval(() => bar.update(Math.floor(STEPS * this.fraction()), { label: this.label }), 200);
   }
 
   /** `fraction` is asked a few times a second how much of the whole is done. */
@@ -33,6 +35,6 @@ export class ProgressBar {
 
   stop(): void {
     clearInterval(this.timer);
-    this.bar.stop();
+    this.bar?.stop();
   }
 }

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { createGauge } from "../../src/base/gauge.js";
 import { Checker } from "../../src/benchmarks/verify/checker.js";
 import { explore } from "../../src/benchmarks/verify/explore.js";
@@ -14,13 +14,20 @@ import { documentOf, packageWith, pqbench } from "../support/cli.js";
 import { compileEdited } from "../support/kernels.js";
 import { planOf } from "../support/plans.js";
 
-test.each(QUEUES)("$name passes verify", async ({ name, guarantees }) => {
-  const [{ metrics }] = (await documentOf(`verify --queue ${name} --seed 1 --schedules 4000`)).results;
-  expect(metrics).toMatchObject({ passed: true, schedules: 4000, violation: null });
-  expect(metrics.stressOperations).toBeGreaterThan(0);
-  expect(metrics.checks.includes("non-blocking progress")).toBe(
-    ["lock-free", "try-lock"].includes(guarantees.progress),
-  );
+describe("one run over all queues", () => {
+  let results = [];
+  beforeAll(async () => {
+    results = JSON.parse((await pqbench("verify --queue all --seed 1 --schedules 4000 --json")).stdout).results;
+  }, 900_000);
+
+  test.each(QUEUES)("passes $name", ({ name, guarantees }) => {
+    const { metrics } = results.find(({ queue }) => queue === name);
+    expect(metrics).toMatchObject({ passed: true, schedules: 4000, violation: null });
+    expect(metrics.stressOperations).toBeGreaterThan(0);
+    expect(metrics.checks.includes("non-blocking progress")).toBe(
+      ["lock-free", "try-lock"].includes(guarantees.progress),
+    );
+  });
 });
 
 const memory = createMemory(RIG_BYTES, { shared: true });

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { QUEUES } from "../../src/catalog/queues.js";
 import { documentOf, pqbench } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
@@ -6,21 +6,34 @@ import { KERNEL_EXAMPLE } from "../support/plugins.js";
 
 const env = { PQBENCH_CACHE: scratchFolder() };
 const TIMED = "throughput --prefill 1000 --duration 10ms --reps 1";
-const threadsOf = ({ guarantees }, many) => (guarantees.progress === "sequential" ? 1 : many);
 
-test.each(QUEUES)("$name gives the same simulated figures in both engines, and verifies natively", async (queue) => {
-  const simulation = `quality --simulate --threads ${threadsOf(queue, 8)} --prefill 5000 --deletes 2e4`;
-  const [wasm, native] = (await documentOf(`${simulation} --queue ${queue.name} --engine wasm,native`, { env }))
-    .results;
-  expect([wasm.native, native.native?.flags]).toEqual([undefined, expect.arrayContaining(["-O3"])]);
-  expect(native.metrics).toEqual(wasm.metrics);
+const namesOf = (isSequential) =>
+  QUEUES.filter(({ guarantees }) => (guarantees.progress === "sequential") === isSequential).map(({ name }) => name);
 
-  const check = `verify --schedules 1 --threads ${threadsOf(queue, 3)} --engine native --queue ${queue.name}`;
-  const [{ metrics, params }] = (await documentOf(check, { env })).results;
-  expect([metrics.passed, params.engine]).toEqual([true, "native"]);
+describe.each([
+  { kind: "concurrent", names: namesOf(false), simulated: 8, real: 3 },
+  { kind: "sequential", names: namesOf(true), simulated: 1, real: 1 },
+])("every $kind queue", { timeout: 900_000 }, ({ names, simulated, real }) => {
+  test("gives the same simulated figures in both engines", async () => {
+    const simulation = `quality --simulate --threads ${simulated} --prefill 5000 --deletes 2e4`;
+    const { results } = await documentOf(`${simulation} --queue ${names} --engine wasm,native`, { env });
+    for (const name of names) {
+      const [wasm, native] = results.filter(({ queue }) => queue === name);
+      expect([wasm.native, native.native?.flags], name).toEqual([undefined, expect.arrayContaining(["-O3"])]);
+      expect(native.metrics, name).toEqual(wasm.metrics);
+    }
+  });
+
+  test("verifies natively", async () => {
+    const check = `verify --schedules 1 --threads ${real} --engine native --queue ${names}`;
+    const { results } = await documentOf(check, { env });
+    expect(results.map(({ queue, metrics, params }) => [queue, metrics.passed, params.engine])).toEqual(
+      names.map((name) => [name, true, "native"]),
+    );
+  });
 });
 
-test("so does a simulation in steps, and a kernel plug-in's", async () => {
+test("both engines agree in steps, and on a kernel plug-in", async () => {
   const command = `sssp --graph grid:n=2500 --simulate --threads 4 --engine wasm,native`;
   for (const options of ["--interleave steps --queue smq", `--queue ${KERNEL_EXAMPLE}`]) {
     const { results } = await documentOf(`${command} ${options}`, { env });

@@ -2,16 +2,18 @@ import { spawn } from "node:child_process";
 import { cpSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { FLAGS } from "../../src/base/machine/restart.js";
 import { packagePath } from "../../src/base/package.js";
 import { scratchFolder } from "./files.js";
 
-/** Starts the real command. `args` is a list, or a string to split at spaces. */
-export function start(
-  args,
-  { root = packagePath(""), input = "", env = {}, cwd = undefined, node = process.execPath } = {},
-) {
+/**
+ * Starts the real command. `args` is a list, or a string to split at spaces.
+ * It is spared its restart with V8's flags, a fifth of a short run, unless a `node` or a `root` is given.
+ */
+export function start(args, { root = undefined, input = "", env = {}, cwd = undefined, node = undefined } = {}) {
   const list = typeof args === "string" ? args.split(" ").filter(Boolean) : args;
-  const child = spawn(node, [join(root, "bin/pqbench.js"), ...list], {
+  const flags = node || root ? [] : FLAGS;
+  const child = spawn(node ?? process.execPath, [...flags, join(root ?? packagePath(""), "bin/pqbench.js"), ...list], {
     cwd,
     env: { ...process.env, ...env },
   });

@@ -1,7 +1,7 @@
 // The few system calls that Node does not offer. Each reports whether it worked, and none throws.
 
-import { createRequire } from "node:module";
 import type koffi from "koffi";
+import { onDemand } from "../on-demand.js";
 
 const ADDR_NO_RANDOMIZE = 0x40000;
 const F_SETFD = 2;
@@ -26,7 +26,7 @@ function libc(): Libc | null {
   loaded = null;
   if (process.platform !== "linux") return null;
   try {
-    const library = (createRequire(import.meta.url)("koffi") as typeof koffi).load(null);
+    const library = onDemand<typeof koffi>("koffi").load(null);
     loaded = {
       setAffinity: library.func("int sched_setaffinity(int, size_t, const void *)"),
       advise: library.func("int madvise(void *, size_t, int)"),

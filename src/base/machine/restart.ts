@@ -10,7 +10,7 @@ import { replaceProcess } from "./libc.js";
  * compiles again in the background, which for rarely called functions is inside the timed window. The third lets a
  * worker free a JavaScript plug-in's buffers.
  */
-const FLAGS = ["--no-liftoff", "--no-wasm-lazy-compilation", "--expose-gc"];
+export const FLAGS = ["--no-liftoff", "--no-wasm-lazy-compilation", "--expose-gc"];
 
 /** Marks a process that was started in place of an exec, and so has a parent to outlive. */
 const STAND_IN = "PQBENCH_STAND_IN";

@@ -1,39 +1,42 @@
 // A scenario and its schedule as one word, for `verify --replay`.
 
 import { deflateSync, inflateSync } from "node:zlib";
-import { z } from "zod";
+import type * as Zod from "zod";
 import { usageError } from "../../base/errors.js";
+import { onDemand } from "../../base/on-demand.js";
 import { AUDITS, type Call, MOST_VIRTUAL_THREADS, type Scenario } from "./scenario.js";
 
 const LONGEST_TEXT = 2 ** 22;
 
-const word = z
-  .int()
-  .min(0)
-  .max(2 ** 32 - 1);
-const thread = z
-  .int()
-  .min(0)
-  .max(MOST_VIRTUAL_THREADS - 1);
-const calls = z
-  .array(z.tuple([word, thread, word.nullable()]))
-  .max(5000)
-  .transform((rows): Call[] => rows.map(([id, thread, key]) => ({ id, thread, key })));
-
 /** The first number is the version of the format. Version 1 ends with the schedule. */
-const TOKEN = z.tuple([
-  z.literal([1, 2]),
-  z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])),
-  z.int().min(1).max(MOST_VIRTUAL_THREADS),
-  word,
-  calls,
-  calls,
-  z.tuple([thread, word]).nullable(),
-  z.string().regex(/^\d*$/),
-  calls.optional(),
-  z.int().min(1).max(1000).nullish(),
-  z.enum(AUDITS).nullish(),
-]);
+function tokenSchema({ z }: typeof Zod) {
+  const word = z
+    .int()
+    .min(0)
+    .max(2 ** 32 - 1);
+  const thread = z
+    .int()
+    .min(0)
+    .max(MOST_VIRTUAL_THREADS - 1);
+  const calls = z
+    .array(z.tuple([word, thread, word.nullable()]))
+    .max(5000)
+    .transform((rows): Call[] => rows.map(([id, thread, key]) => ({ id, thread, key })));
+
+  return z.tuple([
+    z.literal([1, 2]),
+    z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])),
+    z.int().min(1).max(MOST_VIRTUAL_THREADS),
+    word,
+    calls,
+    calls,
+    z.tuple([thread, word]).nullable(),
+    z.string().regex(/^\d*$/),
+    calls.optional(),
+    z.int().min(1).max(1000).nullish(),
+    z.enum(AUDITS).nullish(),
+  ]);
+}
 
 export interface Recording {
   readonly scenario: Scenario;
@@ -51,9 +54,10 @@ export function encodeToken({ scenario, schedule }: Recording): string {
 }
 
 export function decodeToken(token: string): Recording {
+  const schema = tokenSchema(onDemand("zod"));
   try {
     const text = inflateSync(Buffer.from(token, "base64url"), { maxOutputLength: LONGEST_TEXT }).toString();
-    const [, params, threads, seed, setup, calls, frozen, schedule, epilogue = [], delay, audit] = TOKEN.parse(
+    const [, params, threads, seed, setup, calls, frozen, schedule, epilogue = [], delay, audit] = schema.parse(
       JSON.parse(text),
     );
     const freeze = frozen ? { thread: frozen[0], after: frozen[1] } : undefined;

@@ -1,4 +1,5 @@
-import { build } from "hdr-histogram-js";
+import type * as Hdr from "hdr-histogram-js";
+import { onDemand } from "../../base/on-demand.js";
 import { type Counts, mergeCounts } from "./tally.js";
 
 /** How many values lay in [from, to]. */
@@ -35,7 +36,7 @@ function meanOf({ count, sum }: Counts): number {
 /** Pools the counts of several repetitions. */
 export function distributionOf(parts: readonly Counts[]): Distribution {
   const all = mergeCounts(parts);
-  const hdr = build({ numberOfSignificantValueDigits: 4, bitBucketSize: 64 });
+  const hdr = onDemand<typeof Hdr>("hdr-histogram-js").build({ numberOfSignificantValueDigits: 4, bitBucketSize: 64 });
   const buckets = new Map<number, number>();
   for (const [value, count] of all.frequencies) {
     hdr.recordValueWithCount(value, count);

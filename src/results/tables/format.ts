@@ -1,4 +1,5 @@
-import Table from "cli-table3";
+import type CliTable from "cli-table3";
+import { onDemand } from "../../base/on-demand.js";
 import type { Summary } from "../statistics/summary.js";
 
 export interface Column<Row> {
@@ -51,7 +52,7 @@ export function renderTable<Row>(
   { ruled } = { ruled: false },
 ): string {
   const shown = shownColumns(rows, columns);
-  const table = new Table({
+  const table = new (onDemand<typeof CliTable>("cli-table3"))({
     head: shown.map(({ title }) => title),
     colAligns: shown.map(({ align }) => align ?? "right"),
     style: { head: [], border: [], compact: !ruled },

@@ -7,7 +7,6 @@ import { messageOf, usageError } from "../../../base/errors.js";
 import { packagePath } from "../../../base/package.js";
 import { compileKernel, queueSource } from "../../wasm/compile.js";
 import { portable } from "../../workers/portable.js";
-import { parseDeclaration } from "../declaration.js";
 import { type BuildRequest, type Compiled, digestOf, textOf } from "./cache.js";
 import { cutDeclaration } from "./declared.js";
 
@@ -47,6 +46,7 @@ async function compilePlugin(request: BuildRequest): Promise<Compiled> {
   for (const file of [compilerManifest(request), ...TOOLS.map((name) => packagePath(`dist/engine/${name}.js`))])
     readInput(file);
   const { declared, rest } = cutDeclaration(request.path, readInput(request.file) ?? "");
+  const { parseDeclaration } = await import("../declaration.js");
   const declaration = parseDeclaration(request.path, declared);
 
   const entry = OUTSIDE + request.file.replaceAll(sep, "/").replace(/^\//, "");
