@@ -3,6 +3,7 @@ import { ChunkList } from "../common/chunks";
 import { DaryHeap } from "../common/dary-heap";
 import { elementOf } from "../common/element";
 import { Probe } from "../common/probe";
+import { Random } from "../common/random";
 
 /**
  * Names a bucket: the last of its keys in the high half, and its width in the low one. So buckets of different widths
@@ -16,7 +17,12 @@ export function bucketOf(key: u32, delta: u32): BucketName {
   return elementOf(key | (((<u32>1) << delta) - 1), delta + 1);
 }
 
-export function hashOf(name: BucketName): u32 {
+/** Among a power of two. The low bits of a product would not do: all names of one width end in the same bits. */
+export function stripeIndexOf(name: BucketName, stripes: u32): u32 {
+  return <u32>Random.scramble(name) & (stripes - 1);
+}
+
+function hashOf(name: BucketName): u32 {
   return <u32>((name * 0x9e37_79b9_7f4a_7c15) >> 32);
 }
 

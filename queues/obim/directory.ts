@@ -3,7 +3,7 @@ import { Chunk } from "../common/chunks";
 import { Lock } from "../common/lock";
 import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
-import { BucketName, Buckets, hashOf, NO_BUCKET } from "./buckets";
+import { BucketName, Buckets, NO_BUCKET, stripeIndexOf } from "./buckets";
 
 @unmanaged
 class Stripe {
@@ -61,9 +61,8 @@ export class Directory {
     return chunk;
   }
 
-  /** By other bits of the hash than those that a stripe's table uses. */
   @inline
   private stripeOf(name: BucketName): Stripe {
-    return this.stripes.get((hashOf(name) >> 4) & (this.count - 1));
+    return this.stripes.get(stripeIndexOf(name, this.count));
   }
 }

@@ -112,14 +112,15 @@ export class Width {
     Atomic.release<u64>(line + 8, ((<u64>this.period) << 32) | this.inserts);
   }
 
-  /** If the period's inserts fill less than half a chunk per bucket, makes buckets so wide that they would fill one. */
+  /** If the period's inserts fill less than half a chunk per bucket, makes buckets so wide that they would fill over half. */
   private widenIfSparse(): void {
     let inserts: u64 = 0;
     let least = u32.MAX_VALUE;
     let greatest: u32 = 0;
     for (let line = this.shared + <usize>Thread.count * CACHE_LINE; line > this.shared; line -= CACHE_LINE) {
       const counts = Atomic.load<u64>(line + 8);
-      if (<u32>(counts >> 32) !== this.period) continue;
+      // A line that was never written reads as the first period, with a key of 0.
+      if (<u32>(counts >> 32) !== this.period || <u32>counts === 0) continue;
       const keys = Atomic.load<u64>(line);
       inserts += <u32>counts;
       least = min<u32>(least, <u32>(keys >> 32));

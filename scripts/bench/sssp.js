@@ -12,7 +12,7 @@ const C = 4;
 const STICKINESS = 1;
 
 /** Both sides try buckets of 2 to these powers. */
-const DELTAS = [10, 11, 12, 13, 14, 16, 18, 20];
+const DELTAS = [10, 11, 12, 13, 14, 16, 18, 20, 22, 24, 26];
 const BUCKETED = "obim:adapt=off";
 const BATCH = 32;
 

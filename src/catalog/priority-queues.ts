@@ -237,7 +237,7 @@ export const PRIORITY_QUEUES = [
       integer("buckets", "buckets of a queue, with those for underflow and overflow", 64, 4, 4096),
       integer("pushBatch", "inserts that a thread collects for one queue", 64, 1, 4096),
       integer("popBatch", "elements that a thread takes from one bucket at a time", 64, 1, 4096),
-      integer("stickiness", "operations before a thread draws new queues", 1, 1, 2 ** 20),
+      integer("stickiness", "batches before a thread draws new queues", 1, 1, 2 ** 20),
     ],
     guarantees: { ...RELAXED, progress: "try-lock" },
     memory: bucketQueues,

@@ -2,6 +2,9 @@
 
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { compileKernel } from "../../src/engine/wasm/compile.js";
+import { instantiate } from "../../src/engine/wasm/instance.js";
+import { createMemory } from "../../src/engine/wasm/memory.js";
 import { documentOf } from "../support/cli.js";
 import { openQueue, removedBy } from "../support/kernels.js";
 
@@ -85,9 +88,9 @@ describe("OBIM", () => {
   });
 
   /** Whether two keys so far apart come out in the order of their inserts, after a hold model with these steps. */
-  function sharesBucket(params, step, gap) {
-    const [handle] = openQueue("obim", params, 1);
-    for (let key = 0; key < 1000; key++) handle.insert(key * step, 0);
+  function sharesBucket(params, step, gap, { threads = 1, start = 0 } = {}) {
+    const [handle] = openQueue("obim", params, threads);
+    for (let key = 0; key < 1000; key++) handle.insert(start + key * step, 0);
     for (let round = 0; round < 2e4; round++) handle.insert(take(handle).key + 1000 * step, 0);
     while (handle.sweep());
     for (const key of [2 ** 31 + gap, 2 ** 31]) handle.insert(key, 0);
@@ -98,6 +101,21 @@ describe("OBIM", () => {
     // 64 keys that lie 256 apart span 2^14.
     expect([2 ** 12, 2 ** 19].map((gap) => sharesBucket({}, 256, gap))).toEqual([true, false]);
     expect(sharesBucket({ adapt: "off" }, 256, 1)).toBe(false);
+  });
+
+  test("takes no keys from a thread that has yet to report any", () => {
+    expect(sharesBucket({}, 256, 2 ** 19, { threads: 2, start: 2 ** 30 })).toBe(false);
+  });
+
+  test("spreads neighbouring buckets over all stripes at every width", async () => {
+    const replacements = { "queues/names.ts": 'export { bucketOf, stripeIndexOf } from "./obim/buckets";' };
+    const binary = await compileKernel({ entries: ["queues/names.ts"], build: "timed", replacements });
+    const memory = createMemory(2 ** 20, { shared: true });
+    const { bucketOf, stripeIndexOf } = instantiate({ module: new WebAssembly.Module(binary), memory, params: {} });
+    for (let delta = 0; delta <= 24; delta++) {
+      const stripes = Array.from({ length: 256 }, (_, index) => stripeIndexOf(bucketOf(index << delta, delta), 16));
+      expect(new Set(stripes).size, `delta ${delta}`).toBe(16);
+    }
   });
 
   test("narrows crowded buckets only if it may adapt both ways", () => {

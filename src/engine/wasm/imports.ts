@@ -4,7 +4,7 @@ import type { Params } from "../../catalog/types.js";
 /** What a kernel's `fault` means to the user. */
 const FAULTS: Readonly<Record<string, string>> = {
   "queue-full":
-    "the queue filled its memory. Lower --prefill or, if the workload inserts more than it deletes, --duration. " +
+    "the queue filled its memory. Lower --prefill or, if inserts outrun deletes, --duration or --deletes. " +
     "--memory goes up to 4GiB.",
   "log-full": "the operation log is full. Lower --deletes, --duration or --prefill, or use --simulate.",
   "key-overflow":
