@@ -7,7 +7,9 @@
 //
 // Invariant: each element is in one shard or in one thread's hoard. Rank error has no worst-case bound.
 
+import { NATIVE } from "../common/build";
 import { Element, NO_KEY } from "../common/element";
+import { Hint } from "../common/hints";
 import { Depot, Pool } from "../common/pool";
 import { Slice } from "../common/slice";
 import { Thread } from "../common/thread";
@@ -43,6 +45,9 @@ export class Queue {
   private readonly shards: Slice<Shard>;
   private readonly hoards: Slice<Hoard>;
 
+  /** Drawn one look ahead, so that its line can be on its way. */
+  private nextVictim: Shard;
+
   /** A shard that the last look has left behind, since it was locked or had too much to steal, and its minimum then. */
   private laggard: Shard | null = null;
   private laggardMinimum: u64 = 0;
@@ -58,6 +63,7 @@ export class Queue {
     const common = changetype<Common>(shared);
     this.hoard = common.hoards.get(Thread.id);
     this.home = common.shards.get(Thread.id);
+    this.nextVictim = common.shards.get((Thread.id + 1) % Thread.count);
     this.governor = new Governor(common.period);
     this.tools = new Tools(new Pool(common.nodes));
     this.shards = common.shards;
@@ -78,6 +84,7 @@ export class Queue {
   deleteMin(): bool {
     if (this.hoard.nearCount === 0 && !this.takeBatch()) return false;
     if (this.governor.tick()) this.lookAround();
+    if (NATIVE && this.hoard.nearCount === 1) Hint.willWrite(changetype<usize>(this.home));
     return Thread.deliver(this.hoard.takeNear());
   }
 
@@ -133,7 +140,9 @@ export class Queue {
     const hoard = this.hoard;
     const key = hoard.nextKey;
     const laggard = this.laggard;
-    let victim = this.shards.get(Thread.randomOther());
+    let victim = this.nextVictim;
+    this.nextVictim = this.shards.get(Thread.randomOther());
+    if (NATIVE) Hint.willRead(changetype<usize>(this.nextVictim));
     if (laggard !== null) victim = Queue.better(victim, laggard);
     else if (this.home.guard.minimum < <u64>key) victim = this.home;
     this.laggard = null;
@@ -141,6 +150,7 @@ export class Queue {
     if (minimum >= <u64>key) return;
     const isStuck = victim === laggard && minimum === this.laggardMinimum;
     this.laggardMinimum = minimum;
+    if (NATIVE) victim.willPop();
     if (!(isStuck ? victim.acquireSoon() : victim.guard.tryAcquire())) {
       this.laggard = victim;
       return;

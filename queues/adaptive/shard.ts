@@ -3,6 +3,7 @@ import { Backoff } from "../common/backoff";
 import { Descending } from "../common/descending";
 import { Element, keyOf, NO_KEY } from "../common/element";
 import { Guard } from "../common/guard";
+import { Hint } from "../common/hints";
 import { Pool } from "../common/pool";
 import { Probe } from "../common/probe";
 import { Slice } from "../common/slice";
@@ -50,6 +51,14 @@ export class Shard {
   @inline
   acquireSoon(): bool {
     return this.guard.tryAcquire() || this.awaitTurn();
+  }
+
+  /** For native code, before the lock. A miss while holding it would hold up all who have come for the same laggard. */
+  @inline
+  willPop(): void {
+    const end = this.front.address(this.count);
+    Hint.willRead(end - sizeof<Element>());
+    Hint.willRead(end - sizeof<Element>() * 5);
   }
 
   /** Overwrites `elements`. */

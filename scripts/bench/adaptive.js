@@ -15,8 +15,8 @@ const STAGES = [
   },
 ];
 
-/** A target that has given too much is lowered to this share. */
-const STEP = 0.7;
+/** A target that has given too much is lowered in proportion, and then to this share. */
+const MARGIN = 0.97;
 
 /**
  * The medians of the runs' mean rank errors and delays.
@@ -42,11 +42,16 @@ async function errorsOf(options, runs) {
  */
 async function match(name, rival, measure) {
   const allowed = await measure(rival);
-  for (let target = Math.floor(Math.min(...allowed)); ; target = Math.floor(target * STEP)) {
+  let target = Math.floor(Math.min(...allowed));
+  while (true) {
     const queue = `adaptive:rank-error=${target}`;
     const errors = await measure(queue);
-    const isMatched = errors.every((error, index) => error <= Number(allowed[index]));
-    if (!isMatched && target > 0) continue;
+    const excess = Math.max(...errors.map((error, index) => error / Number(allowed[index])));
+    const isMatched = excess <= 1;
+    if (!isMatched && target > 0) {
+      target = Math.floor((target / excess) * MARGIN);
+      continue;
+    }
     const [ours, theirs] = [errors, allowed].map((both) => both.map((error) => error.toFixed(1)).join(" and "));
     console.error(`${name}: ${queue} has rank error and delay ${ours}, ${isMatched ? "within" : "BEYOND"} ${theirs}`);
     return queue;
