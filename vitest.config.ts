@@ -19,6 +19,7 @@ const LONGEST = [
   "package/examples.",
   "engine/plugin-native.",
   "package/nodes.",
+  "engine/threads.",
 ];
 
 class LongestFirst extends BaseSequencer {

@@ -1,14 +1,8 @@
-import { knapsack } from "./knapsack/index.js";
-import { quality } from "./quality/index.js";
-import { replay } from "./replay/index.js";
+import { LOADERS } from "./loaders.js";
 import type { Benchmark } from "./shared/benchmark.js";
 import type { PointBenchmark } from "./shared/execution.js";
-import { sssp } from "./sssp/index.js";
-import { throughput } from "./throughput/index.js";
-import { verify } from "./verify/index.js";
 
-/** Commands, sweeps, comparisons and reports all derive from this list. */
-export const BENCHMARKS: readonly Benchmark[] = [throughput, quality, replay, verify, sssp, knapsack];
+export const BENCHMARKS: readonly Benchmark[] = await Promise.all(Object.values(LOADERS).map((load) => load()));
 
 export const POINT_BENCHMARKS = BENCHMARKS.filter((each): each is PointBenchmark => "plan" in each);
 

@@ -3,7 +3,7 @@ import { EXIT, exitCodeFor, Failure } from "../base/errors.js";
 import { exitAtOnce } from "../base/machine/libc.js";
 import { optionName, parseOptions } from "../base/options.js";
 import { packageVersion } from "../base/package.js";
-import { BENCHMARKS } from "../benchmarks/list.js";
+import { LOADERS } from "../benchmarks/loaders.js";
 import { benchmarkCommand } from "./benchmark.js";
 import type { Command } from "./command.js";
 
@@ -17,7 +17,9 @@ Exit codes: 0 done, 1 a finding, 2 bad usage or input, 3 the run could not finis
 
 /** Each is loaded only if it is asked for, since some take long to load. */
 const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
-  ...Object.fromEntries(BENCHMARKS.map((each) => [each.name, async () => benchmarkCommand(each)])),
+  ...Object.fromEntries(
+    Object.entries(LOADERS).map(([name, load]) => [name, async () => benchmarkCommand(await load())]),
+  ),
   reproduce: async () => (await import("./reproduce.js")).reproduce,
   sweep: async () => (await import("./sweep.js")).sweep,
   merge: async () => (await import("./merge.js")).merge,
