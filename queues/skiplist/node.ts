@@ -1,5 +1,5 @@
 import { Atomic } from "../common/atomic";
-import { NATIVE } from "../common/build";
+import { STEPPED } from "../common/build";
 import { Element, keyOf } from "../common/element";
 import { Hint } from "../common/hints";
 import { Lock } from "../common/lock";
@@ -61,10 +61,13 @@ export class SkipNode {
     return (Atomic.peek<u32>(this.flagsAddress) & flag) !== 0;
   }
 
-  /** A search goes down from here unless it goes on, so both misses can overlap. In WebAssembly that would be a wait. */
+  /** A search goes down from here unless it goes on, so the next node is most likely one of these, and the misses overlap. */
   @inline
   prefetchBelow(level: u32): void {
-    if (NATIVE && level > 0) Hint.willRead(this.link(level - 1));
+    if (STEPPED) return;
+    Hint.willRead(this.link(max<u32>(level, 1) - 1));
+    Hint.willRead(this.link(max<u32>(level, 2) - 2));
+    Hint.willRead(this.link(max<u32>(level, 3) - 3));
   }
 
   /** The flag must be clear. Returns the flags as they were. */

@@ -9,9 +9,12 @@ import { Slice } from "../common/slice";
 import { Thread } from "../common/thread";
 import { Link, MOST_LEVELS, SkipNode } from "./node";
 
-/** Seven nodes in eight fit in half a cache line, and nearly all others in one. */
-const SHORT_HEIGHT: u32 = 3;
-const MEDIUM_HEIGHT: u32 = 11;
+/**
+ * Nodes of about the same height come from one pool, a page at a time. The few tall ones, which every search visits,
+ * then lie on few pages. The classes are the heights up to 3, 5, 7, 9 and 11, and the rest.
+ */
+const CLASSES: u32 = 6;
+const PAGE_BYTES: u64 = 4096;
 
 function bytesFor(height: u32): u64 {
   return <u64>(offsetof<SkipNode>() + height * sizeof<Link>());
@@ -21,9 +24,15 @@ function bytesFor(height: u32): u64 {
 export class SharedList {
   readonly head: SkipNode = changetype<SkipNode>(Arena.allocateZeroed(bytesFor(MOST_LEVELS)));
   readonly epochs: Epochs = new Epochs();
-  readonly short: Depot = new Depot(bytesFor(SHORT_HEIGHT), 0, 128);
-  readonly medium: Depot = new Depot(bytesFor(MEDIUM_HEIGHT), 0, 32);
-  readonly tall: Depot = new Depot(bytesFor(MOST_LEVELS), 0, 2);
+  readonly depots: Slice<Depot> = Slice.allocate<Depot>(CLASSES);
+
+  /** Seven nodes in eight fit in half a cache line, and nearly all others in one. */
+  constructor() {
+    for (let i: u32 = 0; i < CLASSES; i++) {
+      const bytes = bytesFor(i === 0 ? 3 : i < CLASSES - 1 ? 11 : MOST_LEVELS);
+      this.depots.set(i, new Depot(bytes, 0, <u32>(PAGE_BYTES / bytes)));
+    }
+  }
 }
 
 /** One thread's access to a list. */
@@ -37,16 +46,12 @@ export class Nodes {
   readonly before: Slice<SkipNode> = Slice.allocate<SkipNode>(MOST_LEVELS);
   readonly after: Slice<SkipNode> = Slice.allocate<SkipNode>(MOST_LEVELS);
 
-  private readonly short: Pool;
-  private readonly medium: Pool;
-  private readonly tall: Pool;
+  private readonly pools: Slice<Pool> = Slice.allocate<Pool>(CLASSES);
 
   constructor(shared: SharedList) {
     this.head = shared.head;
     this.reclaimer = new Reclaimer(shared.epochs);
-    this.short = new Pool(shared.short);
-    this.medium = new Pool(shared.medium);
-    this.tall = new Pool(shared.tall);
+    for (let i: u32 = 0; i < CLASSES; i++) this.pools.set(i, new Pool(shared.depots.get(i)));
   }
 
   /** Each further level has probability 1/2. The links are undefined. */
@@ -79,10 +84,6 @@ export class Nodes {
 
   @inline
   private poolFor(height: u32): Pool {
-    return select<Pool>(
-      this.short,
-      select<Pool>(this.medium, this.tall, height <= MEDIUM_HEIGHT),
-      height <= SHORT_HEIGHT,
-    );
+    return this.pools.get(min<u32>(max<u32>(height >> 1, 1), CLASSES) - 1);
   }
 }

@@ -34,10 +34,10 @@ export function mergeTrees(size: number, threads: number, localSize: number, ent
 
 /**
  * A node takes 36 bytes on average. Deleted ones wait for as long as any thread is descheduled inside
- * an operation, in lists that double.
+ * an operation, in lists that double. A thread's six pools keep up to two pages each.
  */
 export function skiplist(nodes: number, threads: number): Needs {
-  const room = 64 * nodes + (threads > 1 ? 64 * MIB : 0);
+  const room = 64 * nodes + threads * 2 ** 16 + (threads > 1 ? 64 * MIB : 0);
   return { room, reserve: room };
 }
 
