@@ -17,7 +17,7 @@ import { planOf } from "../support/plans.js";
 describe("one run over all queues", () => {
   let results = [];
   beforeAll(async () => {
-    results = JSON.parse((await pqbench("verify --queue all --seed 1 --schedules 4000 --json")).stdout).results;
+    results = (await documentOf("verify --queue all --seed 1 --schedules 4000")).results;
   }, 900_000);
 
   test.each(QUEUES)("passes $name", ({ name, guarantees }) => {
