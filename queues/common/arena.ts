@@ -6,6 +6,9 @@ import { Probe } from "./probe";
 /** Two 64-byte lines, because adjacent-line prefetchers move them in pairs. */
 export const CACHE_LINE: usize = 128;
 
+/** The smallest page that the system maps. */
+export const SMALL_PAGE: u32 = 4096;
+
 // The first WebAssembly page holds constant data, which each new instance writes again.
 const TOP: usize = 65536;
 const LIMIT: usize = TOP + 8;

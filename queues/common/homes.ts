@@ -1,9 +1,7 @@
 // Memory near a thread. The system puts a page on the NUMA node of the thread that touches it first. So `create`
 // only reserves a row of slots, and each thread builds its own in its constructor.
 
-import { Arena, CACHE_LINE } from "./arena";
-
-const SMALL_PAGE_BYTES: u32 = 4096;
+import { Arena, CACHE_LINE, SMALL_PAGE } from "./arena";
 
 export class Homes {
   /**
@@ -27,7 +25,7 @@ export class Homes {
 
   /** Touches the pages of a slot, whose first `zeroed` bytes it clears. The rest serves this thread's allocations. */
   static moveIn(slot: usize, zeroed: u32, bytes: u32): void {
-    for (let offset: u32 = 0; offset < bytes; offset += SMALL_PAGE_BYTES) store<u8>(slot + offset, 0);
+    for (let offset: u32 = 0; offset < bytes; offset += SMALL_PAGE) store<u8>(slot + offset, 0);
     memory.fill(slot, 0, zeroed);
     Arena.prefer(slot + <usize>Arena.padded(zeroed), slot + bytes);
   }

@@ -1,4 +1,4 @@
-import { Arena, CACHE_LINE } from "../common/arena";
+import { Arena, CACHE_LINE, SMALL_PAGE } from "../common/arena";
 import { DaryHeap, POP_MANY_SCRATCH } from "../common/dary-heap";
 import { Descending } from "../common/descending";
 import { Element, keyOf, NO_KEY } from "../common/element";
@@ -187,8 +187,6 @@ export class LocalQueue {
   }
 }
 
-const PAGE_BYTES: u32 = 4096;
-
 /** Beyond this many, a page each costs too much memory. */
 const MOST_SPREAD_QUEUES: u32 = 1024;
 
@@ -214,7 +212,7 @@ export class LocalQueues {
     this.permutation = chosen("stick", "swap") ? new Permutation(count) : null;
     const stride = this.isAtHome
       ? Homes.strideFor(LocalQueue.bytesWithMain(capacity), count / Thread.count)
-      : <u32>Arena.padded(LocalQueue.bytes) + (count <= MOST_SPREAD_QUEUES ? PAGE_BYTES : 0);
+      : <u32>Arena.padded(LocalQueue.bytes) + (count <= MOST_SPREAD_QUEUES ? SMALL_PAGE : 0);
     this.stride = stride;
     this.first = this.isAtHome ? Homes.reserve(<u64>stride * count) : Arena.allocateZeroed(<u64>stride * count);
     if (!this.isAtHome) for (let i: u32 = 0; i < count; i++) this.at(i).initialize(capacity);

@@ -1,6 +1,6 @@
 // What all the skiplists have in common: a head, and the life of their nodes.
 
-import { Arena } from "../common/arena";
+import { Arena, SMALL_PAGE } from "../common/arena";
 import { Element } from "../common/element";
 import { Epochs, Reclaimer } from "../common/epochs";
 import { Depot, Pool } from "../common/pool";
@@ -14,7 +14,6 @@ import { Link, MOST_LEVELS, SkipNode } from "./node";
  * then lie on few pages. The classes are the heights up to 3, 5, 7, 9 and 11, and the rest.
  */
 const CLASSES: u32 = 6;
-const PAGE_BYTES: u64 = 4096;
 
 function bytesFor(height: u32): u64 {
   return <u64>(offsetof<SkipNode>() + height * sizeof<Link>());
@@ -30,7 +29,7 @@ export class SharedList {
   constructor() {
     for (let i: u32 = 0; i < CLASSES; i++) {
       const bytes = bytesFor(i === 0 ? 3 : i < CLASSES - 1 ? 11 : MOST_LEVELS);
-      this.depots.set(i, new Depot(bytes, 0, <u32>(PAGE_BYTES / bytes)));
+      this.depots.set(i, new Depot(bytes, 0, SMALL_PAGE / <u32>bytes));
     }
   }
 }

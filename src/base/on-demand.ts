@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 
-/** A dependency that few runs need. Each process and worker that imported it would start up to a tenth of a second later. */
+/** Loads a dependency at its first use. An import would delay every process and worker by up to a tenth of a second. */
 export function onDemand<Exports>(name: string): Exports {
   return createRequire(import.meta.url)(name) as Exports;
 }
