@@ -67,6 +67,7 @@ const mutated = Object.fromEntries(
 
 const memory = createMemory(RIG_BYTES, { shared: true });
 const active = new Uint32Array(memory.buffer, SWITCH_ADDRESS, 1);
+/** @type {{ name: string, binary: Buffer, newChecker: () => InstanceType<typeof Checker> }[]} */
 const hosts = [];
 for (const entry of QUEUES) {
   const source = queueSource(entry, "stepped");
@@ -83,6 +84,15 @@ for (const entry of QUEUES) {
   const kernel = { module: new WebAssembly.Module(binary), memory, params: {} };
   const newChecker = () => new Checker(kernel, new Subject(target), new Float64Array(1));
   hosts.push({ name: entry.name, binary, newChecker });
+}
+
+/** @param {number} id Looked for without its opcode, since the compiler may widen the constant. */
+function hostsOf(id) {
+  return hosts.filter(({ binary }) => binary.includes(constantBytes(id).subarray(1)));
+}
+
+for (const { id, name } of mutants) {
+  if (hostsOf(id).length === 0) console.error(`warning: no queue contains this mutant, so it is left out: ${name}`);
 }
 
 /** @type {(checker: InstanceType<typeof Checker>, schedules: number) => string | undefined} */
@@ -107,7 +117,7 @@ for (const host of hosts) {
   if (failureOf(checker, 100)) throw new Error(`${host.name} fails with no mutant active`);
   for (const mutant of mutants) {
     const { id, name } = mutant;
-    const containing = hosts.filter(({ binary }) => binary.includes(constantBytes(id)));
+    const containing = hostsOf(id);
     if (caught.has(id) || !containing.includes(host)) continue;
     active[0] = id;
     const excuse = whyHarmless(mutant);

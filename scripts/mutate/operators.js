@@ -68,6 +68,7 @@ export function mutationsOf(text) {
       /\b(return|break|continue|else|do)\b|STEPPED|NATIVE|Probe|null/.test(both)
     )
       continue;
+    if (first.startsWith("Hint.") && second.startsWith("Hint.")) continue;
     if (/^(const|let) /.test(second) || (declared && new RegExp(`\\b${declared}\\b`).test(second))) continue;
     const next = match.index + whole.length + indent.length;
     add(UNLOCKS.test(second) ? "unlock early" : "swap", match.index, both, (on) => [
