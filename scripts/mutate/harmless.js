@@ -117,6 +117,12 @@ const HARMLESS = {
     "obim/width.ts swap: Atomic.compareAndSet<u32>(this.shared,",
     "adaptive/governor.ts swap: if (this.target > 0",
   ],
+  "A node returns to the top of a stack only by a pop and a push, and the other one still advances the stamp": [
+    "common/pool.ts drop a stamp: successor(top, magazine)",
+    "common/pool.ts drop a stamp: successor(top, Atomic.load",
+    "pools/linked-stack.ts drop a stamp: successor(top, node.address)",
+    "pools/linked-stack.ts drop a stamp: successor(top, <usize>Atomic.peek",
+  ],
   "A needless wake-up": [
     "pools/bounded-queue.ts always: found && Atomic.add<i32>(this.size,",
     "common/lock.ts always: Atomic.exchange<u32>(word,",
