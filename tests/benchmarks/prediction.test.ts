@@ -76,7 +76,7 @@ test("a kernel plug-in is predicted, and its functions are named", async () => {
 test("a MultiQueue without its padding is slower, and --explain points out the false sharing", async () => {
   const edit = [
     "queues/multiqueue/local-queue.ts",
-    "<u32>Arena.padded(LocalQueue.bytes) + (count <= MOST_SPREAD_QUEUES ? PAGE_BYTES : 0)",
+    "<u32>Arena.padded(LocalQueue.bytes) + (count <= MOST_SPREAD_QUEUES ? SMALL_PAGE : 0)",
     "LocalQueue.bytes",
   ];
   const root = packageWith({ "multiqueue.modelled": await compileEdited("multiqueue", [edit], "modelled") });
