@@ -86,13 +86,13 @@ for (const entry of QUEUES) {
   hosts.push({ name: entry.name, binary, newChecker });
 }
 
-/** @param {number} id Looked for without its opcode, since the compiler may widen the constant. */
-function hostsOf(id) {
-  return hosts.filter(({ binary }) => binary.includes(constantBytes(id).subarray(1)));
-}
-
-for (const { id, name } of mutants) {
-  if (hostsOf(id).length === 0) console.error(`warning: no queue contains this mutant, so it is left out: ${name}`);
+// An id is looked for without its opcode, since the compiler may widen the constant.
+const placed = mutants.map((mutant) => ({
+  ...mutant,
+  containing: hosts.filter(({ binary }) => binary.includes(constantBytes(mutant.id).subarray(1))),
+}));
+for (const { name, containing } of placed) {
+  if (containing.length === 0) console.error(`warning: no queue contains this mutant, so it is left out: ${name}`);
 }
 
 /** @type {(checker: InstanceType<typeof Checker>, schedules: number) => string | undefined} */
@@ -115,9 +115,8 @@ for (const host of hosts) {
   let checker = host.newChecker();
   active[0] = 0;
   if (failureOf(checker, 100)) throw new Error(`${host.name} fails with no mutant active`);
-  for (const mutant of mutants) {
-    const { id, name } = mutant;
-    const containing = hostsOf(id);
+  for (const mutant of placed) {
+    const { id, name, containing } = mutant;
     if (caught.has(id) || !containing.includes(host)) continue;
     active[0] = id;
     const excuse = whyHarmless(mutant);

@@ -15,6 +15,9 @@ const UNLOCKS = /\.release\(|\.leave\(|unlock/;
 /** The compiler needs these conditions as they are. */
 const FIXED = /null|STEPPED|NATIVE|^true$/;
 
+/** The rest of such a block is in no module that the checker runs. */
+const UNCHECKED = /^( +)if \(STEPPED\) return;\n(?:\1.*\n|\n)*/gm;
+
 /** @type {(text: string, open: number) => number} */
 function closing(text, open) {
   let at = open;
@@ -26,8 +29,10 @@ function closing(text, open) {
 export function mutationsOf(text) {
   /** @type {Mutation[]} */
   const found = [];
+  const unchecked = [...text.matchAll(UNCHECKED)];
   /** @type {(operator: string, at: number, code: string, insertions: Mutation["insertions"]) => void} */
   const add = (operator, at, code, insertions) => {
+    if (unchecked.some(({ 0: block, index }) => index <= at && at < index + block.length)) return;
     let name = code.replace(/\s+/g, " ");
     while (found.some((other) => other.operator === operator && other.code === name)) name = `again ${name}`;
     found.push({ operator, line: text.slice(0, at).split("\n").length, code: name, insertions });
@@ -68,7 +73,6 @@ export function mutationsOf(text) {
       /\b(return|break|continue|else|do)\b|STEPPED|NATIVE|Probe|null/.test(both)
     )
       continue;
-    if (first.startsWith("Hint.") && second.startsWith("Hint.")) continue;
     if (/^(const|let) /.test(second) || (declared && new RegExp(`\\b${declared}\\b`).test(second))) continue;
     const next = match.index + whole.length + indent.length;
     add(UNLOCKS.test(second) ? "unlock early" : "swap", match.index, both, (on) => [
