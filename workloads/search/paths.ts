@@ -6,10 +6,12 @@
 
 import { Atomic } from "../../queues/common/atomic";
 import { Element, elementOf, keyOf, valueIn } from "../../queues/common/element";
-import { Hint } from "../../queues/common/hints";
 import { Slice } from "../../queues/common/slice";
 import { enqueue } from "./frontier";
 import { Graph } from "./graph";
+
+/** With more arcs, a node's own loop overlaps the misses at their targets, and a pass ahead of it costs more than it saves. */
+const FEW_ARCS: u32 = 4;
 
 export class Paths {
   static graph: Graph = changetype<Graph>(0);
@@ -20,46 +22,59 @@ export class Paths {
     enqueue(elementOf(0, source));
   }
 
-  /** Expanding a node is three cache misses in a row. This takes each for several nodes at once. */
-  static prefetch(elements: Slice<Element>, count: u32): void {
-    const graph = Paths.graph;
-    for (let i: u32 = 0; i < count; i++) {
-      graph.distances.prefetch(valueIn(elements.get(i)));
-      graph.prefetchOffset(valueIn(elements.get(i)));
-    }
-    for (let i: u32 = 0; i < count; i++) Hint.willRead(changetype<usize>(graph.firstArc(valueIn(elements.get(i)))));
-    for (let i: u32 = 0; i < count; i++) {
-      const node = valueIn(elements.get(i));
-      const end = graph.firstArc(node + 1);
-      for (let arc = graph.firstArc(node); arc !== end; arc = arc.next) graph.distances.prefetch(arc.target);
-    }
-  }
-
-  /** False if the element was stale, and so took no work. */
+  /** Returns how many of the elements took work. The others were stale. */
   @inline
-  static expand(element: Element): bool {
+  static expand(elements: Slice<Element>, count: u32): u32 {
+    if (count > 1) Paths.prefetch(elements, count);
     const graph = Paths.graph;
     const distances = graph.distances;
-    const node = valueIn(element);
-    const distance = Atomic.peek<u64>(distances.address(node));
-    if (Paths.keyFor(distance) < keyOf(element)) return false;
-    const end = graph.firstArc(node + 1);
-    for (let arc = graph.firstArc(node); arc !== end; arc = arc.next) {
-      const offered = distance + arc.weight;
-      const address = distances.address(arc.target);
-      for (let known = Atomic.peek<u64>(address); offered < known; known = Atomic.peek<u64>(address)) {
-        if (Atomic.compareAndSet<u64>(address, known, offered)) {
-          enqueue(elementOf(Paths.keyFor(offered), arc.target));
-          break;
-        }
+    let expanded: u32 = 0;
+    for (let i: u32 = 0; i < count; i++) {
+      const element = elements.get(i);
+      const node = valueIn(element);
+      const distance = Atomic.peek<u64>(distances.address(node));
+      if (Paths.keyFor(distance) < keyOf(element)) continue;
+      expanded++;
+      const end = graph.firstArc(node + 1);
+      for (let arc = graph.firstArc(node); arc !== end; arc = arc.next) {
+        const offered = distance + arc.weight;
+        const known = Atomic.peek<u64>(distances.address(arc.target));
+        if (offered < known) Paths.lower(arc.target, known, offered);
       }
     }
-    return true;
+    return expanded;
   }
 
   @inline
   static keyFor(distance: u64): u32 {
     return <u32>min<u64>(distance >> Paths.shift, u32.MAX_VALUE);
+  }
+
+  /** Unless another thread gets it at least as low first. */
+  @inline
+  private static lower(node: u32, seen: u64, offered: u64): void {
+    const address = Paths.graph.distances.address(node);
+    for (let known = seen; !Atomic.compareAndSet<u64>(address, known, offered); ) {
+      known = Atomic.peek<u64>(address);
+      if (known <= offered) return;
+    }
+    enqueue(elementOf(Paths.keyFor(offered), node));
+  }
+
+  /** Expanding a node is three cache misses in a row. This takes each for several nodes at once. */
+  private static prefetch(elements: Slice<Element>, count: u32): void {
+    const graph = Paths.graph;
+    for (let i: u32 = 0; i < count; i++) {
+      graph.distances.prefetch(valueIn(elements.get(i)));
+      graph.prefetchOffset(valueIn(elements.get(i)));
+    }
+    for (let i: u32 = 0; i < count; i++) graph.prefetchArcs(valueIn(elements.get(i)));
+    for (let i: u32 = 0; i < count; i++) {
+      const node = valueIn(elements.get(i));
+      if (graph.degree(node) > FEW_ARCS) continue;
+      const end = graph.firstArc(node + 1);
+      for (let arc = graph.firstArc(node); arc !== end; arc = arc.next) graph.distances.prefetch(arc.target);
+    }
   }
 }
 

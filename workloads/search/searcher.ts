@@ -69,13 +69,17 @@ export class Searcher {
   private expandHeld(): void {
     const knapsack = this.knapsack;
     const count = this.heldCount;
-    if (knapsack === null && count > 1) Paths.prefetch(this.held, count);
-    for (let i: u32 = 0; i < count; i++) {
-      const tookWork = knapsack === null ? Paths.expand(this.held.get(i)) : knapsack.expand(this.held.get(i));
-      if (knapsack !== null) this.enqueueChildren(knapsack);
-      this.processed += u64(tookWork);
-      this.discarded += u64(!tookWork);
-    }
+    const expanded = knapsack === null ? Paths.expand(this.held, count) : this.branch(knapsack);
+    this.processed += expanded;
+    this.discarded += count - expanded;
     this.heldCount = 0;
+  }
+
+  /** A knapsack's batch is one subproblem. Returns 1 if it took work. */
+  @inline
+  private branch(knapsack: Knapsack): u32 {
+    const tookWork = knapsack.expand(this.held.get(0));
+    this.enqueueChildren(knapsack);
+    return u32(tookWork);
   }
 }
