@@ -14,7 +14,10 @@ const STICKINESS = 1;
 /** Both sides try buckets of 2 to these powers. */
 const DELTAS = [10, 11, 12, 13, 14, 16, 18, 20, 22, 24, 26];
 const BUCKETED = "obim:adapt=off";
-const BATCH = 32;
+const BATCHED = ["--batch", 32];
+
+/** The peer sorts each node's arcs as it loads a graph. */
+const SORTED = [...BATCHED, "--sort-arcs"];
 
 /**
  * Writes a generated graph in DIMACS format.
@@ -49,10 +52,10 @@ async function save(spec, path) {
  * @param {string} graph
  * @param {string} queue
  * @param {number} threads
- * @param {number} batch
+ * @param {(string | number)[]} options
  */
-function search(graph, queue, threads, batch = 1) {
-  return metricsOf(["sssp", "--graph", graph, "--queue", queue, "--threads", threads, "--batch", batch]);
+function search(graph, queue, threads, ...options) {
+  return metricsOf(["sssp", "--graph", graph, "--queue", queue, "--threads", threads, ...options]);
 }
 
 /**
@@ -123,19 +126,25 @@ function againstStepping(graph, file, threads, gapbs) {
   };
   const theirDelta = bestDelta(`${name}, theirs`, (delta) => step(delta, 3));
   const ourDelta = bestDelta(`${name}, ours`, async (delta) => {
-    const options = ["--queue", `${BUCKETED}:delta=${delta}:engine=native`, "--threads", threads, "--batch", BATCH];
+    const options = ["--queue", `${BUCKETED}:delta=${delta}:engine=native`, "--threads", threads, ...SORTED];
     const { output } = await pqbench(["sssp", "--graph", graph, ...options, "--reps", 3, "--json"]);
     return JSON.parse(output).results[0].metrics.seconds.samples;
   });
+
+  /** @type {(queue: string, options: (string | number)[]) => () => Promise<number>} */
+  const timed = (queue, options) => async () => {
+    const metrics = await search(graph, `${queue}:delta=${await ourDelta()}`, threads, ...options);
+    reached = metrics.reached;
+    return Number(metrics.seconds?.mean);
+  };
   return {
     name,
     unit: "s",
     peer: "gapbs",
-    ours: onBothEngines(BUCKETED, (queue) => async () => {
-      const metrics = await search(graph, `${queue}:delta=${await ourDelta()}`, threads, BATCH);
-      reached = metrics.reached;
-      return Number(metrics.seconds?.mean);
-    }),
+    ours: {
+      ...onBothEngines(BUCKETED, (queue) => timed(queue, SORTED)),
+      "native, unsorted": timed(`${BUCKETED}:engine=native`, BATCHED),
+    },
     theirs: async () => Number((await step(await theirDelta(), 1))[0]),
   };
 }

@@ -85,6 +85,17 @@ describe("every queue", () => {
   });
 });
 
+test("batches find the shortest paths, on short and long lists of arcs, sorted or not", async () => {
+  for (const arcCount of [500, 12000]) {
+    const { file, answer } = randomGraph(300, arcCount, (below) => below(2000));
+    const args = `sssp --queue obim --graph ${file} --source 0 --batch 32 ${ON_THREADS}`;
+    const [asGiven, sorted] = [await documentOf(args), await documentOf(`${args} --sort-arcs`)];
+    for (const { metrics } of [...asGiven.results, ...sorted.results]) expect(metrics).toMatchObject(answer);
+    expect(sorted.results[0].config.sortArcs).toBe(true);
+    expect(sorted.results[0].inputDigest).not.toBe(asGiven.results[0].inputDigest);
+  }
+});
+
 test("distances far beyond 2^32 are right", async () => {
   const { file, answer } = randomGraph(300, 600, (below) => 2 ** 32 - 1 - below(1000));
   const { results } = await documentOf(

@@ -248,3 +248,13 @@ test("random weights fill their range, are the same both ways, and follow the se
   expect(await draw(1)).toEqual(arcs);
   expect(await draw(2)).not.toEqual(arcs);
 });
+
+test("--sort-arcs orders each node's arcs by target and then by weight, whatever the file's order", async () => {
+  const arc = fc.tuple(fc.integer({ min: 1, max: 4 }), fc.integer({ min: 1, max: 12 }), fc.nat(2 ** 32 - 1));
+  const property = fc.asyncProperty(fc.array(arc, { maxLength: 40, size: "max" }), async (arcs) => {
+    const { graph } = await load([`p sp 12 ${arcs.length}`, ...rows(arcs, 3, "a ")].join("\n"), { sortArcs: true });
+    const expected = arcs.toSorted((a, b) => a[0] - b[0] || a[1] - b[1] || a[2] - b[2]);
+    expect([...graph.arcs]).toEqual(expected.flatMap(([, target, weight]) => [target - 1, weight]));
+  });
+  await fc.assert(property, { numRuns: 20 });
+});

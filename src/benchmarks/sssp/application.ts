@@ -38,6 +38,7 @@ export const GRAPH_SETTINGS = [
   "format",
   "columns",
   "weights",
+  "sortArcs",
 ] as const;
 
 function smallReachWarning({ graph, readAs }: Input, config: SsspConfig, source: number, reached: number): string[] {

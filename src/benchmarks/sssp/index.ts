@@ -67,6 +67,7 @@ export const sssp = pointBenchmark({
         "multiply the file's weights by this, and round them (default: what keeps their decimals)",
         (text, flag) => parseReal(text, flag, 1e-12, 1e12),
       ),
+      sortArcs: toggle("put each node's arcs in the order of their targets, before the search is timed"),
       keepStale: choices("[bool]", "stop the LSM and k-priority queues from dropping outdated elements", [
         "true",
         "false",
@@ -115,6 +116,7 @@ export const sssp = pointBenchmark({
       directed: [directed],
       weights: weights ?? [undefined],
       weightScale: weightScale ?? [undefined],
+      sortArcs: [values.sortArcs],
       source: values.source ?? [undefined],
       batch: values.batch ?? [1],
       keepStale: values.keepStale?.map((choice) => choice === "true") ?? [false],
