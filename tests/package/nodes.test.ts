@@ -10,7 +10,7 @@ import { pqbench, start } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 import { KERNEL_EXAMPLE, NATIVE_EXAMPLE, SCRIPT_EXAMPLE } from "../support/plugins.js";
 
-const NODES = process.env.PQBENCH_NODES?.split(delimiter).filter(Boolean) ?? [process.execPath];
+const NODES = (process.env.PQBENCH_NODES || process.execPath).split(delimiter).filter(Boolean);
 const SMALL = "--threads 2 --reps 1";
 
 const COMMANDS = [
