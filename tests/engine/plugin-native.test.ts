@@ -84,6 +84,9 @@ describe("containment", () => {
 });
 
 describe("building", () => {
+  // These tests run next to nothing of what they build.
+  const hasty = { ...env, CFLAGS: "-O0 -fno-lto" };
+
   test.each([
     ["a compile error", nativeWith([[INSERT, "  size_t hole = nonsense;"]]), {}, /does not compile:.*nonsense/s],
     ["a missing function", nativeWith([["int pqbench_delete_min", "int other"]]), {}, /pqbench_delete_min/],
@@ -92,14 +95,14 @@ describe("building", () => {
     ["a file that is no library", scratchFile("text", "libtext.so"), {}, /cannot load .*libtext\.so/],
     ["a declaration that is no JSON", nativeWith([['return "{', 'return "[']]), {}, /must return an object in JSON/],
   ])("%s exits 2", async (_, path, variables, message) => {
-    const { code, stderr } = await pqbench(`${TIMED} --queue ${path}`, { env: { ...env, ...variables } });
+    const { code, stderr } = await pqbench(`${TIMED} --queue ${path}`, { env: { ...hasty, ...variables } });
     expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
   });
 
   test("a library that lacks a function is refused by that function's name", async () => {
     const source = nativeWith([["void pqbench_insert", "void other"]]);
     execFileSync("cc", ["-shared", "-fPIC", "-I", packagePath("include"), source, "-o", `${source}.so`]);
-    const { code, stderr } = await pqbench(`${TIMED} --queue ${source}.so`, { env });
+    const { code, stderr } = await pqbench(`${TIMED} --queue ${source}.so`, { env: hasty });
     expect([code, stderr]).toEqual([2, expect.stringContaining("pqbench_insert")]);
   });
 
@@ -109,7 +112,7 @@ describe("building", () => {
       "a $(touch hit); `b`.c",
     );
     const cwd = dirname(path);
-    const own = { PQBENCH_CACHE: scratchFolder() };
+    const own = { ...hasty, PQBENCH_CACHE: scratchFolder() };
     const run = async (suffix) => {
       const options = { cwd, env: { ...own, CPPFLAGS: `'-DSUFFIX="${suffix}"'` } };
       const { stdout, stderr } = await pqbench([...TIMED.split(" "), "--json", "--queue", path], options);
@@ -134,7 +137,7 @@ describe("building", () => {
     const path = nativeWith([['return "{ ', '#include <name.h>\n  return "{ \\"name\\": \\"" NAME SUFFIX "\\", ']]);
     const [first, second] = [scratchFolder(), dirname(scratchFile('#define NAME "one"', "name.h"))];
     const flags = scratchFile(`'-DSUFFIX="a"'`);
-    const options = { env: { ...env, CPPFLAGS: `-I${first} -I ${second} @${flags}` } };
+    const options = { env: { ...hasty, CPPFLAGS: `-I${first} -I ${second} @${flags}` } };
     const name = async () => (await documentOf(`${TIMED} --queue ${path}`, options)).results[0].queue;
     expect(await name()).toBe("onea");
     writeFileSync(flags, `'-DSUFFIX="b"'`);
