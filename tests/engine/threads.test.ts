@@ -31,8 +31,6 @@ async function stress(entry, params, wanted, { keys, prefill, pattern, operation
 
 describe.each(QUEUES)("$name", (entry) => {
   const params = defaultParams(entry);
-  // Its deletes form a convoy when threads outnumber cores: see its page.
-  const size = entry.name === "lazy-skiplist" ? 2e4 : 2e5;
 
   test.each([
     ["0 and 1", { base: 0, step: 0, spread: 2 }],
@@ -43,11 +41,11 @@ describe.each(QUEUES)("$name", (entry) => {
   });
 
   test.each(["uniform", "alternating", "split", "producer"])("conserves elements near empty: %s", async (pattern) => {
-    await stress(entry, params, 8, { prefill: 0, pattern, operations: size });
+    await stress(entry, params, 8, { prefill: 0, pattern, operations: 2e5 });
   });
 
   test("conserves elements when it is large and threads outnumber cores", async () => {
-    await stress(entry, params, 8, { prefill: size, pattern: "uniform", operations: size });
+    await stress(entry, params, 8, { prefill: 2e5, pattern: "uniform", operations: 2e5 });
   });
 });
 
